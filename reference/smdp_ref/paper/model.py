@@ -1,0 +1,197 @@
+"""Section 2.1: the semi-Markov decision process and its average reward.
+
+Each state i has its own actions A(i). Action a leads to j with probability p(i, a, j), earns
+r(i, a, j) and takes time t(i, a, j) > 0. `SMDP` is the checked, rational form. The equations
+take its bare `rows`, so they also run on floats and symbols.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Generic, NamedTuple, TypeAlias
+
+from smdp_ref.paper.errors import (
+    InvalidModelError,
+    InvalidParameterError,
+    NoActionError,
+    NonPositiveTimeError,
+    NotADistributionError,
+)
+from smdp_ref.paper.scalars import N, rational, readable, total
+
+__all__ = [
+    "SMDP",
+    "Outcome",
+    "Policy",
+    "Row",
+    "Rows",
+    "average_reward",
+    "convert_rows",
+    "expected_reward",
+    "expected_time",
+    "policy_rows",
+]
+
+
+class Outcome(NamedTuple, Generic[N]):
+    """One way in which an action can turn out."""
+
+    next_state: int
+    """j."""
+    probability: N
+    """p(i, a, j)."""
+    reward: N
+    """r(i, a, j)."""
+    time: N
+    """t(i, a, j)."""
+
+
+Row: TypeAlias = Sequence[Outcome[N]]
+"""The outcomes of one action in one state."""
+
+Rows: TypeAlias = Sequence[Sequence[Row[N]]]
+"""A whole model: `rows[i][a]`."""
+
+Policy: TypeAlias = tuple[int, ...]
+"""μ: for each state, an index into that state's own actions."""
+
+
+@dataclass(frozen=True, init=False)
+class SMDP:
+    """A valid model in exact numbers. Labels count from 1 unless given."""
+
+    rows: tuple[tuple[tuple[Outcome[Fraction], ...], ...], ...]
+    """`rows[i][a]`: the outcomes of positive probability, in the order given."""
+    states: tuple[str, ...]
+    """The label of each state."""
+    actions: tuple[tuple[str, ...], ...]
+    """The labels of each state's actions."""
+
+    def __init__(
+        self,
+        rows: Sequence[Sequence[Sequence[tuple[int, object, object, object]]]],
+        states: Sequence[str] | None = None,
+        actions: Sequence[Sequence[str]] | None = None,
+    ) -> None:
+        states = _labels(states, len(rows), "states")
+        actions = _action_labels(actions, states, [len(choices) for choices in rows])
+        exact = tuple(
+            tuple(
+                _checked_row(row, len(rows), f"state {state}, action {action}")
+                for action, row in zip(labels, choices, strict=True)
+            )
+            for state, labels, choices in zip(states, actions, rows, strict=True)
+        )
+        object.__setattr__(self, "rows", exact)
+        object.__setattr__(self, "states", states)
+        object.__setattr__(self, "actions", actions)
+
+
+def _labels(given: Sequence[str] | None, count: int, what: str) -> tuple[str, ...]:
+    labels = tuple(map(str, range(1, count + 1) if given is None else given))
+    if len(labels) != count or len(set(labels)) != count:
+        raise InvalidModelError(f"{count} {what} need {count} different labels", labels)
+    return labels
+
+
+def _action_labels(
+    given: Sequence[Sequence[str]] | None, states: Sequence[str], counts: Sequence[int]
+) -> tuple[tuple[str, ...], ...]:
+    if not states:
+        raise InvalidModelError("a model needs at least one state")
+    if given is not None and len(given) != len(states):
+        raise InvalidModelError("action labels need one list for each state", given)
+    labels = []
+    for i, state in enumerate(states):
+        if counts[i] == 0:
+            raise NoActionError(f"state {state} has no action", state)
+        labels.append(_labels(given[i] if given else None, counts[i], f"actions of state {state}"))
+    return tuple(labels)
+
+
+def _checked_row(
+    row: Sequence[tuple[int, object, object, object]], size: int, where: str
+) -> tuple[Outcome[Fraction], ...]:
+    outcomes = [_checked_outcome(outcome, size, where) for outcome in row]
+    if len({outcome.next_state for outcome in outcomes}) < len(outcomes):
+        raise InvalidModelError(f"{where}: a next state is listed twice", row)
+    mass = sum((outcome.probability for outcome in outcomes), Fraction())
+    if mass != 1:
+        raise NotADistributionError(f"{where}: probabilities sum to {readable(mass)}, not 1", mass)
+    return tuple(outcome for outcome in outcomes if outcome.probability > 0)
+
+
+def _checked_outcome(
+    outcome: tuple[int, object, object, object], size: int, where: str
+) -> Outcome[Fraction]:
+    next_state = outcome[0]
+    if next_state not in range(size):
+        raise InvalidModelError(f"{where}: there is no state with index {next_state}", next_state)
+    probability = rational(outcome[1], f"{where}, probability")
+    reward = rational(outcome[2], f"{where}, reward")
+    time = rational(outcome[3], f"{where}, time")
+    if probability < 0:
+        raise NotADistributionError(
+            f"{where}: probability {readable(probability)} is negative", probability
+        )
+    if probability > 0 and time <= 0:
+        raise NonPositiveTimeError(f"{where}: time must be above 0, not {readable(time)}", time)
+    return Outcome(int(next_state), probability, reward, time)
+
+
+def convert_rows(rows: Rows[Fraction], number: Callable[[Fraction], N]) -> Rows[N]:
+    """The same model in another number type.
+
+    >>> convert_rows(SMDP([[[(0, 1, "1/4", 2)]]]).rows, float)
+    [[[Outcome(next_state=0, probability=1.0, reward=0.25, time=2.0)]]]
+    """
+    return [
+        [[Outcome(j, number(p), number(r), number(t)) for j, p, r, t in row] for row in choices]
+        for choices in rows
+    ]
+
+
+def policy_rows(rows: Rows[N], policy: Sequence[int]) -> list[Row[N]]:
+    """The Markov chain that `policy` μ makes: row (i, μ(i)) for each i.
+
+    >>> policy_rows([[[Outcome(0, 1, 5, 1)], [Outcome(0, 1, 7, 2)]]], [1])
+    [[Outcome(next_state=0, probability=1, reward=7, time=2)]]
+    """
+    if len(policy) != len(rows):
+        raise InvalidParameterError(f"a policy needs {len(rows)} actions, one a state", policy)
+    for state, action in enumerate(policy):
+        if action not in range(len(rows[state])):
+            raise InvalidParameterError(f"state index {state} has no action index {action}", action)
+    return [rows[state][action] for state, action in enumerate(policy)]
+
+
+def expected_reward(row: Row[N]) -> N:
+    """Section 2.1: r̄(i, a) = Σ_j p(i, a, j) r(i, a, j).
+
+    >>> expected_reward([Outcome(0, 0.75, 8, 1), Outcome(1, 0.25, -4, 5)])
+    5.0
+    """
+    return total(outcome.probability * outcome.reward for outcome in row)
+
+
+def expected_time(row: Row[N]) -> N:
+    """Section 2.1: t̄(i, a) = Σ_j p(i, a, j) t(i, a, j).
+
+    >>> expected_time([Outcome(0, 0.75, 8, 1), Outcome(1, 0.25, -4, 5)])
+    2.0
+    """
+    return total(outcome.probability * outcome.time for outcome in row)
+
+
+def average_reward(chain: Sequence[Row[N]], frequencies: Sequence[N]) -> N:
+    """Definition 1: ρ_μ = R_μ / T_μ, with R_μ = Σ_i π(i) r̄(i, μ(i)) and T_μ likewise.
+
+    `chain` holds the rows of μ, and `frequencies` π the long-run share of transitions out of
+    each state, which is what the two limits come to. For several recurrent classes see Reading 4.
+
+    >>> average_reward([[Outcome(1, 1, 2, 1)], [Outcome(0, 1, 10, 3)]], [0.5, 0.5])
+    3.0
+    """
+    reward = total(frequencies[i] * expected_reward(row) for i, row in enumerate(chain))
+    time = total(frequencies[i] * expected_time(row) for i, row in enumerate(chain))
+    return reward / time
