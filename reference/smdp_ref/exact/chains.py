@@ -1,0 +1,79 @@
+"""The structure of a Markov chain: its classes and its stationary distribution."""
+
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
+
+from smdp_ref.exact.linear import factorise
+from smdp_ref.paper.errors import UndefinedError
+from smdp_ref.paper.model import SMDP, Row, policy_rows
+from smdp_ref.paper.scalars import N
+
+__all__ = ["communicating_classes", "is_closed", "recurrent_classes", "stationary_distribution"]
+
+
+def communicating_classes(chain: Sequence[Row[N]]) -> list[list[int]]:
+    """The sets of states that reach each other, each after every set that it can reach.
+
+    Kosaraju's two searches; importing a graph library would take longer than a small solve.
+    """
+    forward = [[outcome.next_state for outcome in row] for row in chain]
+    backward: list[list[int]] = [[] for _ in chain]
+    for state, targets in enumerate(forward):
+        for target in targets:
+            backward[target].append(state)
+    seen: set[int] = set()
+    finished = [state for root in range(len(chain)) for state in _search(backward, root, seen)]
+    seen.clear()
+    found = (sorted(_search(forward, root, seen)) for root in reversed(finished))
+    return [states for states in found if states]
+
+
+def _search(edges: Sequence[Sequence[int]], root: int, seen: set[int]) -> Iterator[int]:
+    """The unseen states that `root` reaches, in the order that a depth-first search leaves them."""
+    if root in seen:
+        return
+    seen.add(root)
+    path = [(root, iter(edges[root]))]
+    while path:
+        state, targets = path[-1]
+        target = next((each for each in targets if each not in seen), None)
+        if target is None:
+            path.pop()
+            yield state
+        else:
+            seen.add(target)
+            path.append((target, iter(edges[target])))
+
+
+def is_closed(chain: Sequence[Row[N]], states: Sequence[int]) -> bool:
+    """Whether the chain never leaves `states`."""
+    return {outcome.next_state for state in states for outcome in chain[state]} <= set(states)
+
+
+def recurrent_classes(model: SMDP, policy: Sequence[int]) -> list[list[int]]:
+    """The closed communicating classes under `policy`, by lowest state."""
+    chain = policy_rows(model.rows, policy)
+    return sorted(states for states in communicating_classes(chain) if is_closed(chain, states))
+
+
+def stationary_distribution(model: SMDP, policy: Sequence[int]) -> list[Fraction]:
+    """π = π P: the long-run share of transitions out of each state. It needs one recurrent class.
+
+    >>> from smdp_ref.paper.published import small_case
+    >>> stationary_distribution(small_case(9), (0, 1))
+    [Fraction(2, 5), Fraction(3, 5)]
+    """
+    classes = recurrent_classes(model, policy)
+    if len(classes) > 1:
+        raise UndefinedError(
+            f"the policy has {len(classes)} recurrent classes, so no one stationary distribution",
+            classes,
+        )
+    size = len(policy)
+    balance = [{state: Fraction(-1)} for state in range(size)]
+    for state, row in enumerate(policy_rows(model.rows, policy)):
+        for next_state, probability, _, _ in row:
+            balance[next_state][state] = balance[next_state].get(state, 0) + probability
+    # Any one balance equation follows from the others; Σ π = 1 takes its place.
+    balance[0] = dict.fromkeys(range(size), Fraction(1))
+    return factorise(balance)([Fraction(state == 0) for state in range(size)])

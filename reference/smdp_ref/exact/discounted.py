@@ -1,0 +1,88 @@
+"""Equation (2): exactly by policy iteration, and by the value iteration that the paper used."""
+
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import NamedTuple
+
+from smdp_ref.exact.linear import factorise
+from smdp_ref.paper.bellman import (
+    discounted_action_value,
+    discounted_backup,
+    discounted_greedy_policy,
+    rho_mdp_reward,
+)
+from smdp_ref.paper.errors import InvalidParameterError, IterationCapError
+from smdp_ref.paper.model import SMDP, Policy, Rows, expected_reward, expected_time, policy_rows
+from smdp_ref.paper.scalars import N, check_discount, max_norm, rational
+
+__all__ = ["DiscountedSolution", "discounted_values", "solve_discounted", "value_iteration"]
+
+
+class DiscountedSolution(NamedTuple):
+    """The solution of Equation (2)."""
+
+    policy: Policy
+    """The first greedy action of each state."""
+    values: tuple[Fraction, ...]
+    """J."""
+    greedy_actions: tuple[tuple[int, ...], ...]
+    """For each state, every action that attains the maximum."""
+
+
+def discounted_values(
+    model: SMDP, policy: Sequence[int], rho: Fraction, discount: Fraction
+) -> list[Fraction]:
+    """One policy's values in the discounted ρ-MDP: the V with V = r̄ - ρ t̄ + λ P V."""
+    check_discount(discount)
+    chain = policy_rows(model.rows, policy)
+    matrix = [{j: -discount * probability for j, probability, _, _ in row} for row in chain]
+    for state, entries in enumerate(matrix):
+        entries[state] = entries.get(state, Fraction()) + 1
+    rewards = [rho_mdp_reward(expected_reward(row), expected_time(row), rho) for row in chain]
+    return factorise(matrix)(rewards)
+
+
+def solve_discounted(
+    model: SMDP, rho: Fraction | float, discount: Fraction | float
+) -> DiscountedSolution:
+    """Solve Equation (2) exactly. Each round raises the values, so the iteration ends.
+
+    >>> from smdp_ref.paper.published import small_case
+    >>> [solve_discounted(small_case(5), Fraction(40, 3), each).policy for each in (0.2, 0.3)]
+    [(1, 1), (1, 0)]
+    """
+    rho, discount = rational(rho, "ρ"), rational(discount, "λ")
+    policy: Policy = (0,) * len(model.rows)
+    while True:
+        values = discounted_values(model, policy, rho, discount)
+        improved = discounted_greedy_policy(model.rows, rho, discount, values)
+        if improved == policy:
+            break
+        policy = improved
+    greedy = tuple(
+        tuple(
+            action
+            for action, row in enumerate(choices)
+            if discounted_action_value(row, rho, discount, values) == values[state]
+        )
+        for state, choices in enumerate(model.rows)
+    )
+    return DiscountedSolution(policy, tuple(values), greedy)
+
+
+def value_iteration(
+    rows: Rows[N], rho: N, discount: N, tolerance: N, max_sweeps: int = 100_000
+) -> list[N]:
+    """Section 5.4.1: repeat Equation (2) from V = 0 until within `tolerance` of its solution.
+
+    After a sweep that moves V by d, a contraction leaves at most λ d / (1 - λ) to go.
+    """
+    if not tolerance > 0:
+        raise InvalidParameterError(f"tolerance must be above 0, not {tolerance}", tolerance)
+    values = [discount * 0] * len(rows)
+    for _ in range(max_sweeps):
+        previous, values = values, discounted_backup(rows, rho, discount, values)
+        moved = max_norm(value - previous[state] for state, value in enumerate(values))
+        if discount * moved <= (1 - discount) * tolerance:
+            return values
+    raise IterationCapError(f"value iteration did not settle in {max_sweeps} sweeps", max_sweeps)

@@ -1,0 +1,94 @@
+"""Real algebraic numbers, held exactly: a minimal polynomial and an interval with one root."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+
+import sympy
+
+__all__ = ["Root", "is_below", "narrowed", "rational_root", "roots_in_unit_interval", "separate"]
+
+_X = sympy.Symbol("x")
+
+
+@dataclass(frozen=True)
+class Root:
+    """An algebraic number. `float(root)` is accurate to the last place."""
+
+    polynomial: tuple[int, ...]
+    """Its minimal polynomial, highest power first."""
+    low: Fraction
+    """A lower bound; the number itself if it is rational."""
+    high: Fraction
+    """An upper bound. The polynomial has no other root from `low` to `high`."""
+
+    @property
+    def fraction(self) -> Fraction | None:
+        """The number itself, if it is rational."""
+        return self.low if self.low == self.high else None
+
+    def __float__(self) -> float:
+        root = self
+        while float(root.low) != float(root.high):
+            root = narrowed(root)
+        return float(root.low)
+
+
+def rational_root(number: Fraction) -> Root:
+    """A fraction as a `Root`."""
+    return Root((number.denominator, -number.numerator), number, number)
+
+
+def _height(polynomial: Sequence[int], point: Fraction) -> Fraction:
+    height = Fraction()
+    for coefficient in polynomial:
+        height = height * point + coefficient
+    return height
+
+
+def _changes_sign(polynomial: Sequence[int], low: Fraction, high: Fraction) -> bool:
+    return _height(polynomial, low) * _height(polynomial, high) <= 0
+
+
+def narrowed(root: Root) -> Root:
+    """The same number in an interval half as wide."""
+    middle = (root.low + root.high) / 2
+    if _changes_sign(root.polynomial, root.low, middle):
+        return Root(root.polynomial, root.low, middle)
+    return Root(root.polynomial, middle, root.high)
+
+
+def separate(first: Root, second: Root) -> Fraction | None:
+    """A fraction strictly between the two if `first` is the smaller, otherwise None."""
+    while (low := max(first.low, second.low)) <= (high := min(first.high, second.high)):
+        if first.polynomial == second.polynomial and _changes_sign(first.polynomial, low, high):
+            return None
+        first, second = narrowed(first), narrowed(second)
+    return _short_fraction(first.high, second.low) if first.high < second.low else None
+
+
+def _short_fraction(low: Fraction, high: Fraction) -> Fraction:
+    """A fraction strictly between the two with few digits, which keeps later solves quick."""
+    return ((low + high) / 2).limit_denominator(int(2 / (high - low)) + 1)
+
+
+def is_below(first: Root, second: Root) -> bool:
+    """Whether `first` < `second`, exactly."""
+    return separate(first, second) is not None
+
+
+def roots_in_unit_interval(coefficients: Sequence[Fraction]) -> list[Root]:
+    """The distinct roots in [0, 1] of a polynomial, given highest power first.
+
+    >>> [float(root) for root in roots_in_unit_interval([Fraction(4), Fraction(0), Fraction(-1)])]
+    [0.5]
+    """
+    roots = []
+    for factor, _ in sympy.Poly(coefficients, _X).factor_list()[1]:
+        polynomial = tuple(int(coefficient) for coefficient in factor.all_coeffs())
+        for (low, high), _ in factor.intervals(inf=0, sup=1):
+            if factor.degree() == 1:
+                roots.append(rational_root(Fraction(-polynomial[1], polynomial[0])))
+            else:
+                roots.append(Root(polynomial, Fraction(low.p, low.q), Fraction(high.p, high.q)))
+    return roots
