@@ -1,0 +1,1 @@
+"""The `smdp-ref` command: a module for each subcommand, imported only when it runs."""

@@ -1,0 +1,70 @@
+"""Choose the subcommand, and turn errors into a message and an exit status."""
+
+import argparse
+import importlib
+import io
+import os
+import signal
+import sys
+import warnings
+from collections.abc import Sequence
+from typing import NoReturn
+
+from smdp_ref.cli.messages import notice
+from smdp_ref.paper.errors import SmdpRefError
+
+__all__ = ["main"]
+
+COMMANDS = {
+    "reproduce": "recompute the paper's tables and figures",
+}
+
+
+def _parser(chosen: str | None) -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="smdp-ref",
+        description="The executable specification of a semi-Markov adaptive critic.",
+        epilog="Exit status: 0 success, 1 a check failed, 2 bad input or usage.",
+    )
+    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+    for name, summary in COMMANDS.items():
+        command = commands.add_parser(name, help=summary, description=f"smdp-ref {name}: {summary}")
+        if name == chosen:
+            module = importlib.import_module(f"smdp_ref.cli.{name}")
+            command.add_argument("--json", action="store_true", help="print one JSON value")
+            module.add_arguments(command)
+            command.set_defaults(run=module.run)
+    return parser
+
+
+def _terminate(number: int, _frame: object) -> NoReturn:
+    raise SystemExit(128 + number)
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run the command line, and return its exit status."""
+    words = list(sys.argv[1:] if arguments is None else arguments)
+    sys.set_int_max_str_digits(0)  # An exact answer can have thousands of digits.
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    # Unwinding lets a command remove its drafts and stop its children.
+    previous = signal.signal(signal.SIGTERM, _terminate)
+    try:
+        options = _parser(words[0] if words else None).parse_args(words)
+        with warnings.catch_warnings():
+            warnings.showwarning = lambda message, *_, **__: notice(f"notice: {message}")
+            status: int = options.run(options)
+        sys.stdout.flush()
+        return status
+    except SmdpRefError as error:
+        notice(f"smdp-ref: error: {error} [{error.code}]")
+        return 2
+    except KeyboardInterrupt:
+        notice("smdp-ref: interrupted")
+        return 130
+    except BrokenPipeError:
+        # The reader has gone, as with `| head`; Python's last flush must not complain.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 141
+    finally:
+        signal.signal(signal.SIGTERM, previous)

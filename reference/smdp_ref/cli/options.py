@@ -1,0 +1,46 @@
+"""Options that several commands share."""
+
+import argparse
+from collections.abc import Callable
+
+from smdp_ref.paper.simulator import PenaltyTiming
+
+__all__ = ["add_seed", "add_timing", "add_workers", "whole_number"]
+
+
+def whole_number(least: int, most: int = 10**18) -> Callable[[str], int]:
+    """An argument type for a whole number in a range."""
+
+    def parse(text: str) -> int:
+        try:
+            if least <= (number := int(text)) <= most:
+                return number
+        except ValueError:
+            pass
+        raise argparse.ArgumentTypeError(f"{text!r} is not a whole number from {least} to {most:,}")
+
+    return parse
+
+
+def add_seed(parser: argparse.ArgumentParser) -> None:
+    """--seed."""
+    parser.add_argument(
+        "--seed", type=whole_number(0), default=0, metavar="S", help="fixes the output (default 0)"
+    )
+
+
+def add_workers(parser: argparse.ArgumentParser) -> None:
+    """--workers."""
+    parser.add_argument(
+        "--workers", type=whole_number(1, 256), metavar="N", help="processes (default: all cores)"
+    )
+
+
+def add_timing(parser: argparse.ArgumentParser) -> None:
+    """--penalty-timing."""
+    parser.add_argument(
+        "--penalty-timing",
+        choices=[timing.value for timing in PenaltyTiming],
+        default=PenaltyTiming.BOOKING.value,
+        help="when a learner is charged the bumping penalty (default booking)",
+    )

@@ -1,0 +1,1 @@
+"""Models, fares and results as CSV, NumPy arrays and JSON."""
