@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: install test lint reproduce
+.PHONY: install test test-deep lint proofs mutate reproduce
 
 install: .venv/.core
 
@@ -20,6 +20,15 @@ $(BIN)/python:
 
 test: .venv/.dev
 	$(BIN)/pytest --quiet --numprocesses auto
+
+test-deep: .venv/.dev
+	HYPOTHESIS_PROFILE=deep $(BIN)/pytest --quiet --numprocesses auto -m hypothesis
+
+proofs: .venv/.core
+	@$(BIN)/python -m proofs_check
+
+mutate: .venv/.dev .venv/.mutate
+	$(BIN)/python scripts/mutate.py
 
 lint: .venv/.dev
 	$(BIN)/ruff check

@@ -1,0 +1,126 @@
+import math
+from fractions import Fraction as F
+from itertools import product
+
+import pytest
+from hypothesis import example, given
+from hypothesis import strategies as st
+
+from smdp_ref.exact.average import all_policies, exhaustive_search
+from smdp_ref.exact.discounted import discounted_values, solve_discounted, value_iteration
+from smdp_ref.exact.evaluation import evaluate
+from smdp_ref.exact.roots import narrowed
+from smdp_ref.exact.threshold import lambda_bar, lambda_bar_on_grid
+from smdp_ref.oracle.strategies import Shape, discounts, far_sighted_smdps, rewards, smdps
+from smdp_ref.paper.bellman import discounted_backup
+from smdp_ref.paper.model import SMDP, convert_rows
+from smdp_ref.paper.published import TABLE_1, small_case
+from tests.known_answers import MODELS
+
+
+def detour(*rewards):
+    """Stay for 0 a step, or go round a loop. The loop's advantage is Σ reward_k λ^k."""
+    steps = [[[((i + 1) % len(rewards), 1, reward, 1)]] for i, reward in enumerate(rewards)]
+    return SMDP([[[(0, 1, 0, 1)], *steps[0]], *steps[1:]])
+
+
+def greedy_is_optimal(model, discount):
+    gain, optimal = exhaustive_search(model)
+    greedy = solve_discounted(model, gain[0], discount).greedy_actions
+    return set(product(*greedy)) <= set(optimal)
+
+
+def bracket(root):
+    while root.high - root.low > F(1, 10**20):
+        root = narrowed(root)
+    return root.low, root.high
+
+
+one_gain = smdps(3, 3).filter(lambda model: len(set(exhaustive_search(model)[0])) == 1)
+models = smdps(3, 3, [Shape.DENSE]) | far_sighted_smdps() | one_gain
+
+
+@given(smdps(3), rewards(), discounts())
+def test_the_solvers_of_equation_2_agree(model, rho, discount):
+    policy, values, greedy = solve_discounted(model, rho, discount)
+    assert discounted_backup(model.rows, rho, discount, values) == list(values)
+    every = {each: discounted_values(model, each, rho, discount) for each in all_policies(model)}
+    assert values == tuple(map(max, zip(*every.values(), strict=True)))
+    best = [each for each, earned in every.items() if tuple(earned) == values]
+    assert (list(product(*greedy)), policy) == (best, best[0])
+
+
+@given(smdps(3), rewards(), st.integers(0, 9))
+def test_value_iteration_keeps_its_tolerance(model, rho, tenths):
+    found = value_iteration(convert_rows(model.rows, float), float(rho), tenths / 10, 1e-3)
+    exact = solve_discounted(model, rho, F(tenths, 10)).values
+    assert found == pytest.approx(list(map(float, exact)), rel=1e-12, abs=1e-3)
+
+
+def test_value_iteration_stops_as_soon_as_it_may():
+    # V goes 1, 7/4, 37/16 on its way to 4; the second is within 9/4 of it.
+    assert value_iteration(SMDP([[[(0, 1, 1, 1)]]]).rows, 0, F(3, 4), F(9, 4)) == [F(7, 4)]
+
+
+@pytest.mark.parametrize("case", TABLE_1)
+def test_table_1_thresholds(case):
+    model, published = small_case(case), F(str(TABLE_1[case].lambda_bar))
+    assert F(math.ceil(lambda_bar(model).fraction * 100), 100) == published
+    if case in (4, 5, 9):
+        assert lambda_bar_on_grid(model) == published
+
+
+def test_the_grid_at_its_ends():
+    assert lambda_bar_on_grid(detour(995, -1000)) == 1
+    assert lambda_bar_on_grid(detour(985, -1000)) == F(99, 100)
+    assert lambda_bar_on_grid(detour(15, -1000)) == F(2, 100)
+    assert lambda_bar_on_grid(detour(5, -1000)) == 0
+
+
+def test_an_irrational_threshold():
+    # ρ* = 0, and the loop's advantage is 1 - 2λ², so it is wrongly greedy up to 1/√2.
+    root = lambda_bar(detour(1, 0, -2))
+    assert (root.polynomial, root.fraction) == ((2, 0, -1), None)
+    assert float(root) == pytest.approx(0.5**0.5, rel=1e-15, abs=0)
+
+
+def test_the_good_discounts_need_not_be_an_interval():
+    model = detour(-1, 6, -8)  # -(2λ - 1)(4λ - 1)
+    assert [greedy_is_optimal(model, F(n, 8)) for n in (1, 3, 5)] == [True, False, True]
+    assert lambda_bar(model).fraction == F(1, 2)
+
+
+def test_a_tie_at_a_single_point_counts():
+    assert lambda_bar(detour(-1, 6, -9)).fraction == F(1, 3)  # -(3λ - 1)²
+
+
+def test_a_switch_between_optimal_policies_is_passed_over():
+    """State 0 is transient and switches at λ = 3/4; the loop in 2 and 3 misleads up to 1/4."""
+    rows = [
+        [[(2, 1, 3, 1)], [(1, 1, 0, 1)]],
+        [[(2, 1, 4, 1)]],
+        [[(2, 1, 0, 1)], [(3, 1, 1, 1)]],
+        [[(2, 1, -4, 1)]],
+    ]
+    assert lambda_bar(SMDP(rows)).fraction == F(1, 4)
+
+
+@given(models, st.integers(1, 1000))
+@example(MODELS["second-rest-point"].model, 500)
+def test_above_lambda_bar_every_greedy_policy_is_optimal(model, share):
+    _, high = bracket(lambda_bar(model))
+    for step in (F(share, 1001), F(1, 10**12), 1 - F(1, 10**12)):
+        assert greedy_is_optimal(model, high + step * (1 - high))
+
+
+@given(models)
+def test_a_positive_lambda_bar_is_tight(model):
+    low, high = bracket(lambda_bar(model))
+    assert high == 0 or not greedy_is_optimal(model, low)
+
+
+@given(far_sighted_smdps())
+def test_a_discount_of_099_can_be_too_low(model):
+    assert F(99, 100) < lambda_bar(model).fraction < 1
+    rho = exhaustive_search(model)[0][0]
+    assert evaluate(model, solve_discounted(model, rho, 0.99).policy).gain[0] < rho

@@ -1,0 +1,51 @@
+import math
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from smdp_ref.paper.step_sizes import (
+    StepSizes,
+    a2_ratios,
+    paper_schedule,
+    paper_step_sizes,
+    printed_step_sizes,
+)
+
+SHIPPED = {"paper": paper_step_sizes}
+
+BROKEN = {
+    "equal": lambda k: StepSizes(1 / k, 1 / k, 1 / k),
+    "proportional": lambda k: StepSizes(1 / k, 0.1 / k, 0.01 / k),
+    "actor slowest": lambda k: StepSizes(*reversed(paper_step_sizes(k))),
+    "only gamma wrong": lambda k: StepSizes(k**-0.6, k**-0.8, k**-0.7),
+}
+
+
+def ratios_fall(step_sizes, k):
+    """Doubling k must lower both ratios by more than rounding could."""
+    pairs = zip(a2_ratios(step_sizes(k)), a2_ratios(step_sizes(2 * k)), strict=True)
+    return all(0 < later < earlier * (1 - 1e-9) for earlier, later in pairs)
+
+
+def test_equation_14_by_hand():
+    assert printed_step_sizes(10, 2) == pytest.approx((0.002, 0.001, 0.0005))
+    log_ten = math.log(10)
+    assert paper_step_sizes(9) == pytest.approx((0.001 * log_ten, 0.001, 0.001 / log_ten))
+    assert paper_schedule()(1, "state", 5.0) == pytest.approx((0.0034657, 0.005, 0.0072135), 1e-4)
+
+
+def test_equation_8_by_hand():
+    assert a2_ratios(StepSizes(8, 4, 1)) == (0.25, 0.5)
+
+
+@pytest.mark.parametrize("name", SHIPPED)
+@given(k=st.integers(1, 10**12))
+def test_the_ratios_of_a2_fall(name, k):
+    assert ratios_fall(SHIPPED[name], k)
+
+
+@pytest.mark.parametrize("name", BROKEN)
+@given(k=st.integers(1, 10**12))
+def test_a_schedule_that_breaks_a2_is_detected(name, k):
+    assert not ratios_fall(BROKEN[name], k)
