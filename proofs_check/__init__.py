@@ -1,0 +1,1 @@
+"""SymPy checks of the paper's mathematics, run on the shipped functions."""

@@ -1,0 +1,165 @@
+"""The paper's equations follow from one another."""
+
+from collections.abc import Callable, Sequence
+from functools import partial
+from itertools import permutations
+
+import sympy
+from sympy import Expr
+
+from proofs_check.claim import Claim, Status, Verdict
+from proofs_check.decide import every, identical, nonnegative
+from smdp_ref.paper.bellman import discounted_action_value, rho_mdp_reward
+from smdp_ref.paper.convergence import (
+    actor_drift,
+    next_rho_error,
+    rho_drift,
+    rho_error,
+    rho_recursion,
+    tracking_error,
+)
+from smdp_ref.paper.model import Outcome
+from smdp_ref.paper.scalars import total
+from smdp_ref.paper.updates import (
+    accumulate,
+    boltzmann_probabilities,
+    feedback,
+    reinforce,
+    update_preference,
+    update_rho,
+    update_value,
+)
+
+r, rho, here, there, R = sympy.symbols("r rho V_i V_j R", real=True)
+t, T, discount, step, Q = sympy.symbols("t T lambda mu Q", positive=True)
+slack, more_slack, odds = sympy.symbols("a b c", nonnegative=True)
+
+
+def equation_5(timed: Expr) -> Verdict:
+    preference = sympy.Symbol("P", real=True)
+    signal = feedback(r, timed, rho, discount, here, there)
+    temporal_difference = rho_mdp_reward(r, t, rho) + discount * there - here
+    return identical(
+        update_preference(preference, step, signal),
+        reinforce(preference, step, temporal_difference),
+    )
+
+
+def equation_6(next_value: Expr) -> Verdict:
+    return identical(
+        update_value(here, step, r, t, rho, discount, there),
+        reinforce(here, step, feedback(r, t, rho, discount, here, next_value)),
+    )
+
+
+def equation_7(sign: int) -> Verdict:
+    return identical(
+        update_rho(rho, step, R, T), rho_recursion(rho, step, rho_drift(R, T, rho) * sign)
+    )
+
+
+def equation_11(sign: int) -> Verdict:
+    best, settled = sympy.symbols("rho_star h_settled", real=True)
+    tracking = tracking_error(rho_drift(R, T, rho), settled) * sign
+    return identical(
+        rho_error(update_rho(rho, step, R, T), best),
+        next_rho_error(rho_error(rho, best), step, settled, tracking),
+    )
+
+
+def drift_is_residual(state: int) -> Verdict:
+    p, q = sympy.symbols("p q", positive=True)
+    values = sympy.symbols("V:3", real=True)
+    row = [
+        Outcome(j, chance, sympy.Symbol(f"r{j}"), sympy.Symbol(f"t{j}"))
+        for j, chance in enumerate([p, q, 1 - p - q])
+    ]
+    return identical(
+        actor_drift(row, 0, rho, discount, values),
+        discounted_action_value(row, rho, discount, values) - values[state],
+    )
+
+
+def bound_is_kept(gammas: Sequence[Expr]) -> Verdict:
+    """From ±ρ ≤ Q, ±R ≤ Q T and ±r ≤ Q t to the same after Step 5. Each gap is a symbol ≥ 0."""
+    old_time, gap = sympy.symbols("T_old d", nonnegative=True)
+    gaps = []
+    for sign in (1, -1):
+        reward, time = accumulate(
+            (Q * old_time - more_slack) * sign, old_time, (Q * t - gap) * sign, t
+        )
+        gaps.append(Q * time - reward * sign)
+        gaps += [Q - update_rho((Q - slack) * sign, gamma, reward, time) * sign for gamma in gammas]
+    return every(map(nonnegative, gaps))
+
+
+def boltzmann(normalise: Callable[[Sequence[Expr]], Sequence[Expr]]) -> Verdict:
+    """Preferences are a top one less positive gaps, so that the largest is known; in any order."""
+    falling = [here, here - t, here - t - T]
+    verdicts = []
+    for size in (1, 2, 3):
+        for preferences in permutations(falling[:size]):
+            probabilities = normalise(preferences)
+            weights = [sympy.exp(each) for each in preferences]
+            verdicts.append(identical(total(probabilities), 1))
+            verdicts += [
+                identical(each, weights[a] / total(weights)) for a, each in enumerate(probabilities)
+            ]
+    return every(verdicts)
+
+
+def _shipped_boltzmann(sign: int, preferences: Sequence[Expr]) -> Sequence[Expr]:
+    return boltzmann_probabilities([each * sign for each in preferences], sympy.exp)
+
+
+CLAIMS = [
+    Claim(
+        "equation-5",
+        Status.PROVED,
+        "Equation (5) is (3) with the temporal difference of the discounted ρ-MDP",
+        lambda: equation_5(t),
+        lambda: equation_5(sympy.Rational(1)),
+    ),
+    Claim(
+        "equation-6",
+        Status.PROVED,
+        "Equation (6) is (3) with (4)",
+        lambda: equation_6(there),
+        lambda: equation_6(here),
+    ),
+    Claim(
+        "equation-10",
+        Status.PROVED,
+        "Equation (7) is (10)",
+        lambda: equation_7(1),
+        lambda: equation_7(-1),
+    ),
+    Claim(
+        "equation-11",
+        Status.PROVED,
+        "Equation (11) follows from (7) and (9)",
+        lambda: equation_11(1),
+        lambda: equation_11(-1),
+    ),
+    Claim(
+        "drift",
+        Status.CHECKED,
+        "f is Equation (2)'s bracket less V(i) (three next states)",
+        lambda: drift_is_residual(0),
+        lambda: drift_is_residual(1),
+    ),
+    Claim(
+        "rho-bound",
+        Status.PROVED,
+        "Step 5 keeps |ρ| ≤ Q, provided that 0 ≤ γ ≤ 1",
+        lambda: bound_is_kept([sympy.Rational(0), 1 / (1 + odds)]),
+        lambda: bound_is_kept([1 + odds]),
+    ),
+    Claim(
+        "boltzmann",
+        Status.CHECKED,
+        "Step 2's probabilities are the printed ones, and sum to 1 (up to three actions)",
+        lambda: boltzmann(partial(_shipped_boltzmann, 1)),
+        lambda: boltzmann(partial(_shipped_boltzmann, -1)),
+    ),
+]

@@ -1,0 +1,99 @@
+"""Littlewood's rule, and whether protection levels are monotone.
+
+For Poisson demand of mean x, let S = Pr(N > y) and φ(x) = x (1 - S) / S. Level y is enough
+against fare f when the margin f φ(m) - Σ (f_j - f) E[Y_j] is at least 0, m being the pooled
+mean. Pooling one more class, of fare f, leaves that sum alone and raises m. If φ does not rise,
+neither does the margin, and a cheaper rival lowers it further. So the level cannot fall.
+"""
+
+from collections.abc import Sequence
+
+import sympy
+from sympy import Expr
+
+from proofs_check.claim import Claim, Status, Verdict
+from proofs_check.decide import every, identical, nonnegative
+from smdp_ref.paper.emsr import (
+    aggregate_demand,
+    aggregate_fare,
+    littlewood_ratio,
+    protection_levels,
+    raw_protection_levels,
+)
+from smdp_ref.paper.fares import FareClass
+
+x, fare, dearer, demand, pooled, tail = sympy.symbols("x f f_bar d m S", positive=True)
+
+
+def phi_does_not_rise(power: int) -> Verdict:
+    """Divide x^power Pr(N ≤ y) / Pr(N > y) through: no term above rises, and none below falls."""
+    # Terms y - down above the line and y + 1 + up below it; y = down + rest.
+    down, up, rest = sympy.symbols("i j n", integer=True, nonnegative=True)
+    y = down + rest
+
+    def mass(count: Expr) -> Expr:
+        return sympy.exp(-x) * x**count / sympy.factorial(count)
+
+    above = sympy.simplify(mass(y - down) / mass(y))
+    below = sympy.simplify(mass(y + 1 + up) / (mass(y) * x**power))
+    slopes = [-above.diff(x) / above, below.diff(x) / below]
+    return every(
+        nonnegative(sympy.simplify(slope).subs({up: each})) for slope in slopes for each in (0, up)
+    )
+
+
+def margin_is_as_stated(rival: Expr) -> Verdict:
+    """On the shipped functions, before and after pooling. One class stands for all dearer ones."""
+    fares, demands = [fare, dearer], [demand, pooled]
+    verdicts = []
+    for first in (1, 0):
+        mean, average = aggregate_demand(demands, first), aggregate_fare(fares, demands, first)
+        margin = (littlewood_ratio(rival, average) - tail) * average * mean / tail
+        verdicts.append(
+            identical(margin, fare * mean * (1 - tail) / tail - (dearer - fare) * pooled)
+        )
+    return every(verdicts)
+
+
+def loses_at_the_margin(left_side: Expr) -> Verdict:
+    """At the right level, the last protected seat is worth just the fare that it turns away."""
+    balanced = identical(dearer * littlewood_ratio(left_side, dearer), fare)
+    return None if balanced is None else not balanced
+
+
+def _rise(levels: Sequence[float]) -> bool:
+    return levels[0] < levels[1]
+
+
+_WIDE = (FareClass(149, 50, 7), FareClass(150, 5, 10), FareClass(200, 10, 2))
+
+CLAIMS = [
+    Claim(
+        "poisson-lemma",
+        Status.PROVED,
+        "x Pr(N ≤ y) / Pr(N > y) does not rise with the Poisson mean x",
+        lambda: phi_does_not_rise(1),
+        lambda: phi_does_not_rise(2),
+    ),
+    Claim(
+        "poisson-margin",
+        Status.PROVED,
+        "pooling a class changes Littlewood's margin only through that ratio",
+        lambda: margin_is_as_stated(fare),
+        lambda: margin_is_as_stated(dearer),
+    ),
+    Claim(
+        "littlewood",
+        Status.REFUTED,
+        "Littlewood's rule has the aggregate fare on its left side (Erratum 8)",
+        lambda: loses_at_the_margin(aggregate_fare([fare, dearer], [demand, pooled], 0)),
+        lambda: loses_at_the_margin(fare),
+    ),
+    Claim(
+        "normal-levels",
+        Status.REFUTED,
+        "levels are monotone for normal demand (not the paper's claim; Reading 8)",
+        lambda: _rise(raw_protection_levels(_WIDE)),
+        lambda: _rise(protection_levels(_WIDE)),
+    ),
+]

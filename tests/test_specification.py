@@ -1,0 +1,80 @@
+"""The rules that keep `paper` a specification."""
+
+import ast
+import importlib
+import inspect
+import pkgutil
+import re
+import sys
+from pathlib import Path
+
+import pytest
+
+import smdp_ref.paper
+
+ROOT = Path(__file__).parents[1]
+MODULES = {
+    found.name: importlib.import_module(f"smdp_ref.paper.{found.name}")
+    for found in pkgutil.iter_modules(smdp_ref.paper.__path__)
+}
+FUNCTIONS = {
+    f"{short}.{name}": function
+    for short, module in MODULES.items()
+    for name, function in inspect.getmembers(module, inspect.isfunction)
+    if function.__module__ == module.__name__ and not name.startswith("_")
+}
+TABLE = (ROOT / "docs/equations.md").read_text(encoding="utf-8")
+PURE = {
+    "collections", "dataclasses", "decimal", "enum", "fractions", "functools", "heapq", "itertools",
+    "math", "numbers", "random", "statistics", "types", "typing",
+}  # fmt: skip
+
+
+def nodes(path):
+    return ast.walk(ast.parse(Path(path).read_text(encoding="utf-8")))
+
+
+def called_names(paths):
+    calls = (node for path in paths for node in nodes(path) if isinstance(node, ast.Call))
+    return {call.func.id for call in calls if isinstance(call.func, ast.Name)}
+
+
+TESTED = called_names((ROOT / "tests/paper").glob("test_*.py"))
+
+
+@pytest.mark.parametrize("name", FUNCTIONS)
+def test_a_public_function_is_listed_exported_shown_and_tested(name):
+    module, function = name.split(".")
+    assert f"`{name}`" in TABLE
+    assert function in MODULES[module].__all__
+    assert ">>>" in FUNCTIONS[name].__doc__
+    assert function in TESTED
+
+
+def test_the_table_names_nothing_that_is_gone():
+    for module, name in re.findall(r"`(\w+)\.(\w+)`", TABLE.replace("`smdp_ref.", "")):
+        found = MODULES.get(module) or importlib.import_module(f"smdp_ref.exact.{module}")
+        assert name in found.__all__
+
+
+@pytest.mark.parametrize("name", MODULES)
+def test_paper_imports_only_the_standard_library_and_does_no_io(name):
+    path = MODULES[name].__file__
+    imported = set()
+    for node in nodes(path):
+        if isinstance(node, ast.Import):
+            imported |= {alias.name for alias in node.names}
+        elif isinstance(node, ast.ImportFrom):
+            imported.add(node.module)
+    outside = {each.split(".")[0] for each in imported if not each.startswith("smdp_ref.paper")}
+    assert outside <= PURE <= sys.stdlib_module_names
+    assert not called_names([path]) & {"open", "print", "input"}
+
+
+def test_every_erratum_and_reading_that_is_cited_exists():
+    errata = (ROOT / "docs/errata.md").read_text(encoding="utf-8")
+    sources = [*ROOT.glob("reference/**/*.py"), *ROOT.glob("proofs_check/*.py")]
+    text = "".join(path.read_text(encoding="utf-8") for path in sources)
+    cited = set(re.findall(r"(?:Erratum|Reading) \d+", text))
+    assert cited
+    assert [entry for entry in cited if f"| {entry} |" not in errata] == []
