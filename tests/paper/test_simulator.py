@@ -112,6 +112,14 @@ def test_when_the_penalty_falls(timing, rewards):
     assert [environment.transition(0, ACCEPT, lambda: 0.7).reward for _ in range(3)] == rewards
 
 
+def test_equation_12_forgets_a_cancelled_booking():
+    flight = Flight(TINY)
+    for customer in [Customer(1, 1), Customer(2, 0, cancellation=3), Customer(4, 1)]:
+        flight.advance(customer.arrival)
+        flight.book(customer)
+    assert full_state(0, flight) == (0, (0, 2), ((), (1, 4)), 6)
+
+
 def test_states_and_frozen_policies_by_hand():
     assert revenue_index([100, 250], [2, 3], 500) == 1.9
     assert reduced_state(1, [100, 250], [2, 3], 500) == (1, 1)
