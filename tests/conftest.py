@@ -1,5 +1,7 @@
 import os
+import random
 
+import pytest
 from hypothesis import HealthCheck, Phase, settings
 
 EXAMPLES = 40
@@ -13,3 +15,9 @@ settings.register_profile(
     "mutate", settings.get_profile("quick"), phases=[Phase.explicit, Phase.generate]
 )
 settings.load_profile(os.environ.get("HYPOTHESIS_PROFILE", "quick"))
+
+
+@pytest.fixture
+def seed():
+    """For a search that Hypothesis does not seed itself: fixed, or fresh in the deep profile."""
+    return 0 if settings().derandomize else random.randrange(2**32)

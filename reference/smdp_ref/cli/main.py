@@ -17,6 +17,9 @@ __all__ = ["main"]
 
 COMMANDS = {
     "reproduce": "recompute the paper's tables and figures",
+    "check": "compare another implementation with this one",
+    "serve": "answer the adapter protocol as the reference",
+    "vectors": "copy out the test vectors and the protocol's schema",
 }
 
 

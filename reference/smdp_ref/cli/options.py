@@ -2,22 +2,33 @@
 
 import argparse
 from collections.abc import Callable
+from contextlib import suppress
 
 from smdp_ref.paper.simulator import PenaltyTiming
 
-__all__ = ["add_seed", "add_timing", "add_workers", "whole_number"]
+__all__ = ["add_seed", "add_timing", "add_workers", "real_number", "whole_number"]
 
 
 def whole_number(least: int, most: int = 10**18) -> Callable[[str], int]:
     """An argument type for a whole number in a range."""
 
     def parse(text: str) -> int:
-        try:
+        with suppress(ValueError):
             if least <= (number := int(text)) <= most:
                 return number
-        except ValueError:
-            pass
         raise argparse.ArgumentTypeError(f"{text!r} is not a whole number from {least} to {most:,}")
+
+    return parse
+
+
+def real_number(least: float, most: float) -> Callable[[str], float]:
+    """An argument type for a number in a range."""
+
+    def parse(text: str) -> float:
+        with suppress(ValueError):
+            if least <= (number := float(text)) <= most:
+                return number
+        raise argparse.ArgumentTypeError(f"{text!r} is not a number from {least:g} to {most:g}")
 
     return parse
 

@@ -1,0 +1,66 @@
+"""Accept probabilities that were rounded on the way in."""
+
+import warnings
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import TypeAlias
+
+from smdp_ref.paper.errors import InvalidNumberError, TooLargeError
+from smdp_ref.paper.model import SMDP
+from smdp_ref.paper.scalars import rational
+
+__all__ = ["NormalisedWarning", "RawRows", "build_model", "normalise"]
+
+SLACK = Fraction(1, 10**6)
+"""How far from 1 a row may sum."""
+
+RawRow: TypeAlias = Sequence[tuple[int, object, object, object]]
+RawRows: TypeAlias = Sequence[Sequence[RawRow]]
+"""`rows[i][a]`: a list of (j, probability, reward, time), not yet checked."""
+
+
+class NormalisedWarning(UserWarning):
+    """Some probabilities were rescaled to sum to 1."""
+
+
+def normalise(rows: RawRows) -> tuple[RawRows, list[tuple[int, int]]]:
+    """Rescale each row that is within `SLACK` of a distribution; also list those (i, a)."""
+    result = [list(choices) for choices in rows]
+    changed = []
+    for state, choices in enumerate(rows):
+        for action, row in enumerate(choices):
+            if (rescaled := _rescaled(row)) is not None:
+                result[state][action] = rescaled
+                changed.append((state, action))
+    return result, changed
+
+
+def _rescaled(row: RawRow) -> RawRow | None:
+    try:
+        probabilities = [rational(outcome[1], "probability") for outcome in row]
+    except (InvalidNumberError, TooLargeError):
+        return None  # `SMDP` refuses it, and can say where.
+    mass = sum(probabilities, Fraction())
+    if not 0 < abs(mass - 1) <= SLACK:
+        return None
+    return [(j, p / mass, r, t) for p, (j, _, r, t) in zip(probabilities, row, strict=True)]
+
+
+def build_model(
+    rows: RawRows,
+    states: Sequence[str] | None = None,
+    actions: Sequence[Sequence[str]] | None = None,
+) -> SMDP:
+    """`SMDP(rows)` after `normalise`, with one warning for all the rows that changed."""
+    rescaled, changed = normalise(rows)
+    model = SMDP(rescaled, states, actions)
+    if changed:
+        state, action = changed[0]
+        others = f" and {len(changed) - 1} more" if len(changed) > 1 else ""
+        warnings.warn(
+            f"state {model.states[state]}, action {model.actions[state][action]}{others}: "
+            "probabilities are within 1e-6 of summing to 1, and were normalised",
+            NormalisedWarning,
+            stacklevel=3,
+        )
+    return model

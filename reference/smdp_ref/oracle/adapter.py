@@ -1,0 +1,88 @@
+"""An implementation under test, and the in-process kind: plain callables."""
+
+from collections.abc import Callable, Mapping, Sequence
+from numbers import Integral, Real
+from typing import Protocol, TypeAlias
+
+import msgspec
+
+from smdp_ref.oracle.operations import OPERATIONS
+from smdp_ref.oracle.operations.base import Call
+from smdp_ref.oracle.protocol import Fault, Reply
+from smdp_ref.paper.errors import SmdpRefError
+
+__all__ = ["Adapter", "AdapterError", "CallableAdapter", "Functions"]
+
+
+class AdapterError(SmdpRefError):
+    """The adapter broke the protocol, so nothing more can be asked of it."""
+
+    code = "adapter_error"
+
+
+class Adapter(Protocol):
+    """Something to put calls to."""
+
+    def operations(self) -> Sequence[str]:
+        """The operations that it claims."""
+
+    def ask(self, call: Call) -> Reply:
+        """Its reply to one call."""
+
+
+Functions: TypeAlias = Mapping[str, Callable[..., object]]
+"""For each operation, a function that takes the input's fields as keywords."""
+
+
+class CallableAdapter:
+    """Functions as an adapter.
+
+    A function returns a mapping of output fields, a tuple of them in order, or the bare value of
+    its one required field. `NotImplementedError` means unsupported; any other exception is an
+    error, whose `code` attribute is compared.
+    """
+
+    def __init__(self, functions: Functions) -> None:
+        self._functions = functions
+
+    def operations(self) -> Sequence[str]:
+        return list(self._functions)
+
+    def ask(self, call: Call) -> Reply:
+        try:
+            result = self._functions[call.name](**msgspec.to_builtins(call))
+        except NotImplementedError:
+            return Reply(None, unsupported=True)
+        except Exception as error:
+            code = getattr(error, "code", type(error).__name__)
+            return Reply(None, error=Fault(str(code), str(error)))
+        fields = _by_field(call.name, result)
+        return Reply(None, {str(field): _plain(value) for field, value in fields.items()})
+
+
+def _by_field(operation: str, result: object) -> Mapping[str, object]:
+    fields = msgspec.structs.fields(OPERATIONS[operation].output)
+    required = [field.name for field in fields if field.required]
+    if not fields:
+        return {}
+    if isinstance(result, Mapping):
+        return result
+    if isinstance(result, tuple) and 1 < len(required) <= len(result) <= len(fields):
+        return {field.name: value for field, value in zip(fields, result, strict=False)}
+    return {required[0]: result}
+
+
+def _plain(value: object) -> object:
+    """NumPy, JAX and PyTorch values, tuples and fractions as they would arrive in JSON."""
+    if callable(to_list := getattr(value, "tolist", None)):
+        value = to_list()
+    if isinstance(value, list | tuple):
+        return [_plain(each) for each in value]
+    if value is None or isinstance(value, bool | str):
+        return value
+    if isinstance(value, Integral) and abs(int(value)) < 2**63:
+        return int(value)
+    try:
+        return float(value) if isinstance(value, Real) else repr(value)
+    except OverflowError:
+        return "a number too large for a float"

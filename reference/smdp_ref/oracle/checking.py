@@ -1,0 +1,132 @@
+"""A whole check: the vectors, then the search, for each operation that the adapter claims."""
+
+from collections import Counter
+from collections.abc import Callable, Collection, Sequence
+from dataclasses import dataclass, field
+
+import msgspec
+
+from smdp_ref.oracle.adapter import Adapter, AdapterError
+from smdp_ref.oracle.expectation import Place
+from smdp_ref.oracle.judging import Failure, Judge, Outcome
+from smdp_ref.oracle.operations import OPERATIONS
+from smdp_ref.oracle.operations.base import Call
+from smdp_ref.oracle.rounding import FLOAT64, Profile
+from smdp_ref.oracle.vectors import Case, shipped_cases
+from smdp_ref.paper.errors import InvalidParameterError
+from smdp_ref.paper.scalars import check_count
+
+__all__ = ["EXAMPLES", "Report", "Tally", "check"]
+
+EXAMPLES = 100
+"""The default number of searched inputs for each operation."""
+
+
+@dataclass
+class Tally:
+    """What became of one operation's cases."""
+
+    outcomes: Counter[Outcome] = field(default_factory=Counter)
+    failures: list[tuple[Case, Failure]] = field(default_factory=list)
+
+    def smallest(self) -> tuple[Case, Failure]:
+        """The shortest input among the failures that name the likeliest equation.
+
+        A step that is cut off at q_0 can hide the real cause, so it counts only if no other fails.
+        """
+        votes = Counter(failure.equation for _, failure in self.failures)
+        masked = Place.PROJECTION, Place.FEEDBACK_OR_CRITIC
+        likeliest = max(votes, key=lambda equation: (equation not in masked, votes[equation]))
+        return min(
+            (pair for pair in self.failures if pair[1].equation == likeliest),
+            key=lambda pair: len(msgspec.json.encode(pair[1].call)),
+        )
+
+
+@dataclass
+class Report:
+    """The result of a check."""
+
+    profile: Profile
+    operations: dict[str, Tally] = field(default_factory=dict)
+    breakdown: str | None = None
+    """How the adapter broke the protocol, which ended the check."""
+    last_call: Call | None = None
+    """What it had been asked when it did."""
+
+    def count(self, outcome: Outcome) -> int:
+        """The cases that ended so."""
+        return sum(tally.outcomes[outcome] for tally in self.operations.values())
+
+    @property
+    def failed(self) -> int:
+        """The cases answered wrongly."""
+        return sum(len(tally.failures) for tally in self.operations.values())
+
+    @property
+    def passed(self) -> bool:
+        """Something was checked, and nothing was wrong."""
+        return self.breakdown is None and self.failed == 0 and self.count(Outcome.PASSED) > 0
+
+
+def check(
+    adapter: Adapter,
+    profile: Profile = FLOAT64,
+    examples: int = EXAMPLES,
+    seed: int = 0,
+    cases: Sequence[Case] | None = None,
+    only: Collection[str] = (),
+    progress: Callable[[int, int], object] | None = None,
+) -> Report:
+    """Check `cases` (the vectors unless given), then search. No `examples`, no search."""
+    check_count(examples, "examples", least=0)
+    if problem := _unknown(only):
+        raise InvalidParameterError(problem, only)
+    cases = shipped_cases() if cases is None else cases
+    names = [name for name in OPERATIONS if name in (only or {case.call.name for case in cases})]
+    report, judge = Report(profile), Judge(adapter, profile)
+    try:
+        claimed = adapter.operations()
+        if problem := _unknown(claimed):
+            raise AdapterError(problem)
+        for done, name in enumerate(names, start=1):
+            tally = report.operations[name] = Tally()
+            own = [case for case in cases if case.call.name == name]
+            if name in claimed:
+                _check_cases(judge, own, tally)
+                _search(judge, name, examples, seed, tally)
+            else:
+                tally.outcomes[Outcome.UNSUPPORTED] = len(own)
+            if progress is not None:
+                progress(done, len(names))
+    except AdapterError as error:
+        report.breakdown, report.last_call = str(error), judge.current
+    return report
+
+
+def _unknown(names: Collection[str]) -> str | None:
+    for name in names:
+        if name not in OPERATIONS:
+            return f"there is no operation {name[:80]!r}; choose from {', '.join(OPERATIONS)}"
+    return None
+
+
+def _check_cases(judge: Judge, cases: Sequence[Case], tally: Tally) -> None:
+    for case in cases:
+        verdict = judge.judge(case.call)
+        if isinstance(verdict, Failure):
+            tally.failures.append((case, judge.narrow(verdict)))
+        else:
+            tally.outcomes[verdict] += 1
+
+
+def _search(judge: Judge, name: str, examples: int, seed: int, tally: Tally) -> None:
+    if examples == 0:
+        return
+    from smdp_ref.oracle.search import search  # Hypothesis is slow to import.
+
+    outcomes, failure = search(name, judge.judge, examples, seed)
+    tally.outcomes.update(outcomes)
+    if failure:
+        failure = judge.narrow(failure)
+        tally.failures.append((Case(f"search-seed-{seed}", "", failure.call), failure))

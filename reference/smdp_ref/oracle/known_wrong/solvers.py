@@ -1,0 +1,81 @@
+"""Slips in evaluating and solving a model."""
+
+from fractions import Fraction
+from typing import TypeVar
+
+from msgspec.structs import replace
+
+from smdp_ref.exact.average import solve
+from smdp_ref.exact.discounted import solve_discounted
+from smdp_ref.exact.evaluation import evaluate
+from smdp_ref.oracle.expectation import Place
+from smdp_ref.oracle.known_wrong.mistake import Mistake, implementing
+from smdp_ref.oracle.operations.base import ModelCall, Record
+from smdp_ref.oracle.operations.solvers import (
+    Backup,
+    Evaluate,
+    EvaluateOutput,
+    Solve,
+    SolveOutput,
+    ValidateModel,
+)
+from smdp_ref.paper.bellman import expected_next_value, first_maximum
+
+__all__ = ["MISTAKES"]
+
+M = TypeVar("M", bound=ModelCall)
+
+
+def _unit_times(call: M) -> M:
+    return replace(call, times=[[[1.0] * len(row) for row in rows] for rows in call.times])
+
+
+def _mean_of_ratios(call: Evaluate) -> Record:
+    rates = [
+        [[reward / call.times[i][a][j] for j, reward in enumerate(row)] for a, row in enumerate(rs)]
+        for i, rs in enumerate(call.rewards)
+    ]
+    return replace(_unit_times(call), rewards=rates).answer()
+
+
+def _one_gain(call: Evaluate) -> Record:
+    gain = evaluate(call.model(), call.policy).gain
+    return EvaluateOutput([float(gain[-1])] * len(gain))
+
+
+def _discounted_for_good(call: Solve) -> Record:
+    model = call.model()
+    policy = solve_discounted(model, solve(model).gain[0], Fraction(99, 100)).policy
+    return SolveOutput(list(policy), [float(each) for each in evaluate(model, policy).gain])
+
+
+def _greedy_for_gain(call: Solve) -> Record:
+    model = call.model()
+    gain = solve(model).gain
+    scores = ([expected_next_value(row, gain) for row in choices] for choices in model.rows)
+    return SolveOutput([first_maximum(each) for each in scores], [float(each) for each in gain])
+
+
+def _always_normalised(call: ValidateModel) -> Record:
+    rescaled = [[[p / sum(row) for p in row] for row in rows] for rows in call.probabilities]
+    return replace(call, probabilities=rescaled).answer()
+
+
+MISTAKES = [
+    Mistake(
+        "reward per step", Place.GAIN, implementing(Evaluate, lambda c: _unit_times(c).answer())
+    ),
+    Mistake("a mean of ratios for the gain", Place.GAIN, implementing(Evaluate, _mean_of_ratios)),
+    Mistake("one gain for several classes", Place.GAIN, implementing(Evaluate, _one_gain)),
+    Mistake(
+        "solved as an MDP", Place.BELLMAN, implementing(Solve, lambda c: _unit_times(c).answer())
+    ),
+    Mistake("λ = 0.99 taken as enough", Place.BELLMAN, implementing(Solve, _discounted_for_good)),
+    Mistake("the right gain, a wrong policy", Place.BELLMAN, implementing(Solve, _greedy_for_gain)),
+    Mistake(
+        "λ applied to ρ t as well",
+        Place.DISCOUNTED,
+        implementing(Backup, lambda call: replace(call, rho=call.rho * call.discount).answer()),
+    ),
+    Mistake("any row normalised", Place.MODEL, implementing(ValidateModel, _always_normalised)),
+]

@@ -1,0 +1,106 @@
+"""What all operations share."""
+
+from collections.abc import Sequence
+from typing import Annotated, ClassVar, TypeAlias
+
+import msgspec
+from msgspec import Meta
+
+from smdp_ref.extensions.normalising import normalise
+from smdp_ref.oracle.expectation import Difference, Expectation, Place, exactly
+from smdp_ref.oracle.rounding import Profile
+from smdp_ref.paper.errors import InvalidModelError, SmdpRefError
+from smdp_ref.paper.model import SMDP
+
+__all__ = [
+    "BorderlineError",
+    "Call",
+    "Discount",
+    "Index",
+    "ModelCall",
+    "Positive",
+    "Record",
+    "Uniform",
+    "dense_arrays",
+    "expect_verdict",
+]
+
+Index: TypeAlias = Annotated[int, Meta(ge=0)]
+Positive: TypeAlias = Annotated[float, Meta(gt=0)]
+Uniform: TypeAlias = Annotated[float, Meta(ge=0, lt=1)]
+Discount: TypeAlias = Uniform
+Array: TypeAlias = list[list[list[float]]]
+
+
+class BorderlineError(Exception):
+    """Correct programs can part ways on this input, so it is no fair test."""
+
+
+class Record(msgspec.Struct, frozen=True, forbid_unknown_fields=True, omit_defaults=True):
+    """A JSON object with fixed keys."""
+
+
+class Call(Record, frozen=True):
+    """The input of an operation, which knows the reference's answer and how to judge another."""
+
+    name: ClassVar[str]
+    output: ClassVar[type[Record]]
+
+    def answer(self) -> Record:
+        """The reference's output."""
+        raise NotImplementedError
+
+    def expect(self, profile: Profile) -> list[Expectation]:
+        """What any correct output satisfies, earliest equation first."""
+        raise NotImplementedError
+
+    def blame(self, differences: Sequence[Difference]) -> Place:
+        """The equation that best explains these differences."""
+        return differences[0].equation
+
+
+def expect_verdict(call: Call, place: Place) -> list[Expectation]:
+    """Expect the reference's error code, or no error."""
+    try:
+        call.answer()
+    except SmdpRefError as error:
+        return [exactly("error", place, error.code)]
+    return [exactly("error", place, None)]
+
+
+class ModelCall(Call, frozen=True):
+    """An input with a model, as three arrays indexed [i][a][j]."""
+
+    probabilities: Array
+    rewards: Array
+    times: Array
+
+    def model(self) -> SMDP:
+        """The model in exact numbers. Thirds do not sum to 1 as floats, so rows are normalised."""
+        size = len(self.probabilities)
+        shape = [[size] * len(choices) for choices in self.probabilities]
+        for array in (self.probabilities, self.rewards, self.times):
+            if [[len(row) for row in choices] for choices in array] != shape:
+                raise InvalidModelError("the three arrays must share one shape [i][a][j]")
+        rows = [
+            [
+                [(j, p, self.rewards[i][a][j], self.times[i][a][j]) for j, p in enumerate(row)]
+                for a, row in enumerate(choices)
+            ]
+            for i, choices in enumerate(self.probabilities)
+        ]
+        return SMDP(normalise(rows)[0])
+
+
+def dense_arrays(model: SMDP) -> tuple[Array, Array, Array]:
+    """The arrays of a `ModelCall`. An impossible transition has reward 0 and time 1."""
+
+    def array(column: int, absent: float) -> Array:
+        result = [[[absent] * len(model.rows) for _ in choices] for choices in model.rows]
+        for i, choices in enumerate(model.rows):
+            for a, row in enumerate(choices):
+                for outcome in row:
+                    result[i][a][outcome.next_state] = float(outcome[column])
+        return result
+
+    return array(1, 0.0), array(2, 0.0), array(3, 1.0)

@@ -1,0 +1,244 @@
+"""The learner's equations, one at a time."""
+
+import math
+from collections.abc import Sequence
+from typing import Annotated, TypeAlias
+
+from msgspec import Meta
+from msgspec.structs import astuple
+
+from smdp_ref.oracle.expectation import Expectation, Place, exactly, near
+from smdp_ref.oracle.operations.base import Call, Discount, Index, Positive, Record, Uniform
+from smdp_ref.oracle.rounding import Profile, Rounded, possible_picks
+from smdp_ref.paper.bellman import first_maximum
+from smdp_ref.paper.sampling import invert_cdf
+from smdp_ref.paper.scalars import N
+from smdp_ref.paper.step_sizes import StepSizes, paper_step_sizes, printed_step_sizes
+from smdp_ref.paper.updates import (
+    accumulate,
+    boltzmann_probabilities,
+    feedback,
+    project,
+    update_preference,
+    update_rho,
+    update_value,
+)
+
+__all__ = [
+    "ActionOutput",
+    "Actor",
+    "Average",
+    "Boltzmann",
+    "BoltzmannOutput",
+    "Critic",
+    "Feedback",
+    "Greedy",
+    "PaperStepSizes",
+    "Select",
+    "StepSizesOutput",
+    "possible_actions",
+    "projected",
+    "rounded_step_sizes",
+]
+
+Preferences: TypeAlias = Annotated[list[float], Meta(min_length=1)]
+
+
+def _inputs(call: Call) -> list[Rounded]:
+    return [Rounded(number) for number in astuple(call)]
+
+
+def possible_actions(preferences: Sequence[Rounded], draw: float, profile: Profile) -> list[int]:
+    """The actions that Step 2 can take on this draw."""
+    return possible_picks(boltzmann_probabilities(preferences, Rounded.exp), draw, profile)
+
+
+def projected(unprojected: Rounded, bound: Rounded, profile: Profile) -> Rounded:
+    """The projection wipes out an error only if the whole margin lies beyond q_0."""
+    if abs(unprojected.value) - profile.tolerance(unprojected.error) > bound.value:
+        return project(unprojected, bound)
+    return Rounded(project(unprojected, bound).value, unprojected.error)
+
+
+def rounded_step_sizes(k: int) -> StepSizes[Rounded]:
+    """Equation (14) for iteration k."""
+    return printed_step_sizes(Rounded(k + 1), Rounded(math.log(k + 1)))
+
+
+class BoltzmannOutput(Record, frozen=True):
+    probabilities: list[float]
+
+
+class Boltzmann(Call, frozen=True):
+    """Step 2: the probability of each action."""
+
+    name = "boltzmann"
+    output = BoltzmannOutput
+    preferences: Preferences
+
+    def answer(self) -> Record:
+        return BoltzmannOutput(list(boltzmann_probabilities(self.preferences)))
+
+    def expect(self, profile: Profile) -> list[Expectation]:
+        exact = boltzmann_probabilities([Rounded(each) for each in self.preferences], Rounded.exp)
+        # Taking one probability as 1 less the rest is right too, and is off by u however small.
+        loose = [Rounded(each.value, each.error + 1) for each in exact]
+        return [near("probabilities", Place.SELECTION, loose, profile)]
+
+
+class ActionOutput(Record, frozen=True):
+    action: Index
+
+
+class Select(Call, frozen=True):
+    """Step 2: the action that a draw selects."""
+
+    name = "select"
+    output = ActionOutput
+    preferences: Preferences
+    draw: Uniform
+
+    def answer(self) -> Record:
+        return ActionOutput(invert_cdf(boltzmann_probabilities(self.preferences), self.draw))
+
+    def expect(self, profile: Profile) -> list[Expectation]:
+        actions = possible_actions([Rounded(each) for each in self.preferences], self.draw, profile)
+        return [Expectation("action", Place.SELECTION, one_of=[*actions])]
+
+
+class FeedbackOutput(Record, frozen=True):
+    feedback: float
+
+
+class Feedback(Call, frozen=True):
+    """Equation (4)."""
+
+    name = "feedback"
+    output = FeedbackOutput
+    reward: float
+    time: Positive
+    rho: float
+    discount: Discount
+    value: float
+    next_value: float
+
+    def answer(self) -> Record:
+        return FeedbackOutput(feedback(*astuple(self)))
+
+    def expect(self, profile: Profile) -> list[Expectation]:
+        return [near("feedback", Place.FEEDBACK, feedback(*_inputs(self)), profile)]
+
+
+class ActorOutput(Record, frozen=True):
+    preference: float
+
+
+class Actor(Call, frozen=True):
+    """Equation (5), then the projection."""
+
+    name = "actor"
+    output = ActorOutput
+    preference: float
+    alpha: float
+    feedback: float
+    bound: Positive
+
+    def answer(self) -> Record:
+        unprojected = update_preference(self.preference, self.alpha, self.feedback)
+        return ActorOutput(project(unprojected, self.bound))
+
+    def expect(self, profile: Profile) -> list[Expectation]:
+        *terms, bound = _inputs(self)
+        unprojected = update_preference(*terms)
+        place = Place.PROJECTION if abs(unprojected.value) > self.bound else Place.ACTOR
+        return [near("preference", place, projected(unprojected, bound, profile), profile)]
+
+
+class CriticOutput(Record, frozen=True):
+    value: float
+
+
+class Critic(Call, frozen=True):
+    """Equation (6)."""
+
+    name = "critic"
+    output = CriticOutput
+    value: float
+    beta: float
+    reward: float
+    time: Positive
+    rho: float
+    discount: Discount
+    next_value: float
+
+    def answer(self) -> Record:
+        return CriticOutput(update_value(*astuple(self)))
+
+    def expect(self, profile: Profile) -> list[Expectation]:
+        return [near("value", Place.CRITIC, update_value(*_inputs(self)), profile)]
+
+
+class AverageOutput(Record, frozen=True):
+    total_reward: float
+    total_time: float
+    rho: float
+
+
+def _equation_7(rho: N, gamma: N, *terms: N) -> tuple[N, N, N]:
+    totals = accumulate(*terms)
+    return (*totals, update_rho(rho, gamma, *totals))
+
+
+class Average(Call, frozen=True):
+    """Equation (7)."""
+
+    name = "average_reward"
+    output = AverageOutput
+    rho: float
+    gamma: float
+    total_reward: float
+    total_time: Annotated[float, Meta(ge=0)]
+    reward: float
+    time: Positive
+
+    def answer(self) -> Record:
+        return AverageOutput(*_equation_7(*astuple(self)))
+
+    def expect(self, profile: Profile) -> list[Expectation]:
+        results = zip(AverageOutput.__struct_fields__, _equation_7(*_inputs(self)), strict=True)
+        return [near(field, Place.AVERAGE, result, profile) for field, result in results]
+
+
+class StepSizesOutput(Record, frozen=True):
+    alpha: float
+    beta: float
+    gamma: float
+
+
+class PaperStepSizes(Call, frozen=True):
+    """Equation (14) for iteration k, which evaluates it at k + 1."""
+
+    name = "step_sizes"
+    output = StepSizesOutput
+    k: Annotated[int, Meta(ge=1, le=2**53)]
+
+    def answer(self) -> Record:
+        return StepSizesOutput(*paper_step_sizes(self.k))
+
+    def expect(self, profile: Profile) -> list[Expectation]:
+        sizes = rounded_step_sizes(self.k)._asdict()
+        return [near(field, Place.STEP_SIZES, size, profile) for field, size in sizes.items()]
+
+
+class Greedy(Call, frozen=True):
+    """Step 7: the first action with the largest preference."""
+
+    name = "greedy"
+    output = ActionOutput
+    preferences: Preferences
+
+    def answer(self) -> Record:
+        return ActionOutput(first_maximum(self.preferences))
+
+    def expect(self, profile: Profile) -> list[Expectation]:
+        return [exactly("action", Place.POLICY, first_maximum(self.preferences))]

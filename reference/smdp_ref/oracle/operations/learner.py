@@ -1,0 +1,253 @@
+"""The learner as a whole: one step from given tables, and a run from Step 1."""
+
+import math
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
+from fractions import Fraction
+from itertools import chain, islice
+from typing import Annotated, Self, TypeAlias
+
+from msgspec import UNSET, Meta, UnsetType
+from msgspec.structs import asdict, astuple, replace
+
+from smdp_ref.oracle.expectation import Difference, Expectation, Place, exactly, near
+from smdp_ref.oracle.operations.base import (
+    BorderlineError,
+    Discount,
+    Index,
+    ModelCall,
+    Positive,
+    Record,
+    Uniform,
+)
+from smdp_ref.oracle.operations.equations import possible_actions, projected, rounded_step_sizes
+from smdp_ref.oracle.rounding import Profile, Rounded, possible_picks
+from smdp_ref.paper.critic import Settings, Step, Tables, run_steps
+from smdp_ref.paper.environment import TabularEnvironment
+from smdp_ref.paper.errors import InvalidParameterError
+from smdp_ref.paper.scalars import N
+from smdp_ref.paper.step_sizes import StepSizes, paper_step_sizes
+
+__all__ = ["LearnerCall", "LearnerOutput", "OneStep", "Run"]
+
+Number: TypeAlias = Callable[[float | Fraction], N]
+Draws: TypeAlias = Annotated[list[Uniform], Meta(min_length=1)]
+
+
+class LearnerOutput(Record, frozen=True):
+    """The state reached, and the tables."""
+
+    state: Index
+    preferences: list[list[float]]
+    values: list[float]
+    total_reward: float
+    total_time: float
+    rho: float
+
+    @classmethod
+    def of(cls, state: int, tables: Tables[int, float]) -> Self:
+        """From tables that list every state in order."""
+        preferences, values = list(tables.preferences.values()), list(tables.values.values())
+        return cls(state, preferences, values, tables.total_reward, tables.total_time, tables.rho)
+
+
+class StepOutput(LearnerOutput, frozen=True):
+    """The same. `action` and `feedback` help to name the equation at fault."""
+
+    action: Index | UnsetType = UNSET
+    feedback: float | UnsetType = UNSET
+
+
+class LearnerCall(ModelCall, frozen=True):
+    """Steps 2 to 5 on a model, some number of times."""
+
+    discount: Discount
+    bound: Positive
+
+    def start(self) -> LearnerOutput:
+        """The state and the tables before the first step."""
+        raise NotImplementedError
+
+    def draws(self) -> list[tuple[float, float]]:
+        """For each step, the draws for its action and its transition."""
+        raise NotImplementedError
+
+    def sizes(self, k: int) -> StepSizes[float]:
+        """α, β and γ of this call's k-th step."""
+        raise NotImplementedError
+
+    def rounded_sizes(self, k: int) -> StepSizes[Rounded]:
+        """`sizes` with their rounding errors."""
+        return StepSizes(*map(Rounded, self.sizes(k)))
+
+    def begin(
+        self, number: Number[N], sizes: Callable[[int], StepSizes[N]]
+    ) -> tuple[Tables[int, N], Iterator[Step[int, N]]]:
+        """The tables, and the steps that update them."""
+        start, model = self.start(), self.model()
+        shape = [len(choices) for choices in model.rows]
+        if [len(row) for row in start.preferences] != shape or len(start.values) != len(shape):
+            raise InvalidParameterError("preferences and values must have the model's shape")
+        if start.state >= len(shape):
+            raise InvalidParameterError(f"there is no state {start.state}", start.state)
+        tables = Tables(
+            {i: number(value) for i, value in enumerate(start.values)},
+            {i: [number(each) for each in row] for i, row in enumerate(start.preferences)},
+            0,
+            *map(number, (start.total_reward, start.total_time, start.rho)),
+        )
+        settings = Settings(
+            number(self.discount), number(self.bound), lambda: lambda k, _i, _f: sizes(k)
+        )
+        draws = self.draws()
+        environment = TabularEnvironment(model, number)
+        steps = run_steps(environment, settings, tables, start.state, chain(*draws).__next__)
+        return tables, islice(steps, len(draws))
+
+    def finish(self) -> tuple[LearnerOutput, Step[int, float]]:
+        """The reference's output, and the record of its last step."""
+        tables, steps = self.begin(float, self.sizes)
+        last = deque(steps, maxlen=1)[0]
+        return LearnerOutput.of(last.next_state, tables), last
+
+    def answer(self) -> Record:
+        return self.finish()[0]
+
+    def expect(self, profile: Profile) -> list[Expectation]:
+        return self._expect(profile)[0]
+
+    def _expect(self, profile: Profile) -> tuple[list[Expectation], Step[int, Rounded]]:
+        tables, steps = self.begin(Rounded, self.rounded_sizes)
+        for step, (_, draw) in zip(steps, self.draws(), strict=True):
+            row = [Rounded(p) for p in self.probabilities[step.state][step.action] if p > 0]
+            actions = possible_actions(step.old_preferences, step.action_draw, profile)
+            if len(actions) > 1 or len(possible_picks(row, draw, profile)) > 1:
+                raise BorderlineError
+            preference = projected(step.unprojected, Rounded(self.bound), profile)
+            tables.preferences[step.state][step.action] = preference
+        return [
+            exactly("state", Place.TRANSITION, step.next_state),
+            near("preferences", Place.ACTOR, list(tables.preferences.values()), profile),
+            near("values", Place.CRITIC, list(tables.values.values()), profile),
+            near("total_reward", Place.AVERAGE, tables.total_reward, profile),
+            near("total_time", Place.AVERAGE, tables.total_time, profile),
+            near("rho", Place.AVERAGE, tables.rho, profile),
+        ], step
+
+    def blame(self, differences: Sequence[Difference]) -> Place:
+        """Read the cause off the set of tables that the last step got wrong."""
+        step = self.finish()[1]
+        fields = {each.field for each in differences}
+        entries = {each.index for each in differences if each.field == "preferences"}
+        other_action = any(i[:1] == (step.state,) and i[1:] != (step.action,) for i in entries)
+        clipped = step.preference != step.unprojected
+        if "action" in fields or (other_action and len(fields) > 1):
+            return Place.SELECTION
+        if "state" in fields:
+            return Place.TRANSITION
+        if fields & {"total_reward", "total_time"}:
+            return Place.TRANSITION if "values" in fields else Place.AVERAGE
+        if isinstance(self, Run) and len(fields) > 1:
+            shifts = _feedback_shifts(differences, step.step_sizes)
+            if "rho" in fields or not (clipped or math.isclose(*shifts, rel_tol=0.1)):
+                return Place.STEP_SIZES
+        if "feedback" in fields or fields >= {"preferences", "values"}:
+            return Place.FEEDBACK
+        if clipped and "preferences" in fields:
+            return Place.PROJECTION
+        if clipped and "values" in fields:
+            return Place.FEEDBACK_OR_CRITIC
+        return differences[0].equation
+
+
+def _feedback_shifts(
+    differences: Sequence[Difference], sizes: StepSizes[float]
+) -> tuple[float, float]:
+    """The error in F that P's error implies, and the one that V's does. A wrong F gives both."""
+    errors = {
+        each.field: each.actual - each.expected
+        for each in differences
+        if isinstance(each.actual, int | float) and isinstance(each.expected, int | float)
+    }
+    return errors.get("preferences", 0) / sizes.alpha, errors.get("values", 0) / sizes.beta
+
+
+class OneStep(LearnerCall, frozen=True):
+    """Steps 2 to 5 once, from tables that the reference itself reached."""
+
+    name = "step"
+    output = StepOutput
+    k: Annotated[int, Meta(ge=1)]
+    alpha: float
+    beta: float
+    gamma: float
+    action_draw: Uniform
+    transition_draw: Uniform
+    state: Index
+    preferences: list[list[float]]
+    values: list[float]
+    total_reward: float
+    total_time: Annotated[float, Meta(ge=0)]
+    rho: float
+
+    def start(self) -> LearnerOutput:
+        return LearnerOutput(*(getattr(self, field) for field in LearnerOutput.__struct_fields__))
+
+    def draws(self) -> list[tuple[float, float]]:
+        return [(self.action_draw, self.transition_draw)]
+
+    def sizes(self, k: int) -> StepSizes[float]:
+        return StepSizes(self.alpha, self.beta, self.gamma)
+
+    def answer(self) -> Record:
+        tables, step = self.finish()
+        return StepOutput(**asdict(tables), action=step.action, feedback=step.feedback)
+
+    def expect(self, profile: Profile) -> list[Expectation]:
+        tables, step = self._expect(profile)
+        return [
+            exactly("action", Place.SELECTION, step.action, optional=True),
+            near("feedback", Place.FEEDBACK, step.feedback, profile, optional=True),
+            *tables,
+        ]
+
+
+class Run(LearnerCall, frozen=True):
+    """Steps 1 to 6 from state 0, with the step sizes of Equation (14)."""
+
+    name = "run"
+    output = LearnerOutput
+    action_draws: Draws
+    transition_draws: Draws
+
+    def start(self) -> LearnerOutput:
+        preferences = [[0.0] * len(choices) for choices in self.probabilities]
+        return LearnerOutput(0, preferences, [0.0] * len(preferences), 0.0, 0.0, 0.0)
+
+    def draws(self) -> list[tuple[float, float]]:
+        if len(self.action_draws) != len(self.transition_draws):
+            raise InvalidParameterError("each step needs an action draw and a transition draw")
+        return list(zip(self.action_draws, self.transition_draws, strict=True))
+
+    def sizes(self, k: int) -> StepSizes[float]:
+        return paper_step_sizes(k)
+
+    def rounded_sizes(self, k: int) -> StepSizes[Rounded]:
+        return rounded_step_sizes(k)
+
+    def prefix(self, steps: int) -> Self:
+        """The same run, cut short."""
+        return replace(
+            self,
+            action_draws=self.action_draws[:steps],
+            transition_draws=self.transition_draws[:steps],
+        )
+
+    def as_steps(self, sizes: StepSizes[float]) -> list[OneStep]:
+        """A call for each step under constant `sizes`, each from where the last one ends."""
+        shared = self.probabilities, self.rewards, self.times, self.discount, self.bound
+        calls, tables = [], self.start()
+        for k, draws in enumerate(self.draws(), start=1):
+            calls.append(OneStep(*shared, k, *sizes, *draws, *astuple(tables)))
+            tables = calls[-1].finish()[0]
+        return calls

@@ -1,0 +1,126 @@
+"""EMSR-b."""
+
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import Annotated
+
+from msgspec import UNSET, Meta, UnsetType
+
+from smdp_ref.oracle.expectation import Expectation, Place, near
+from smdp_ref.oracle.operations.base import BorderlineError, Call, Index, Record, expect_verdict
+from smdp_ref.oracle.rounding import Profile, Rounded
+from smdp_ref.paper.emsr import (
+    aggregate_fare,
+    booking_limits,
+    emsr_b,
+    protection_levels,
+    raw_protection_levels,
+    repair_levels,
+)
+from smdp_ref.paper.errors import InvalidFaresError
+from smdp_ref.paper.fares import FareClass, check_classes
+from smdp_ref.paper.scalars import N
+
+__all__ = ["Emsr", "EmsrOutput", "FaresCall", "ValidateFares"]
+
+QUANTILE_ERROR = 1e-8
+"""Allowed in a normal quantile, relative to its terms. Common approximations reach about 1e-9."""
+
+
+class FaresCall(Call, frozen=True):
+    """An input with fare classes, cheapest first. `sds` is empty for Poisson demand."""
+
+    fares: list[float]
+    mean_demands: list[float]
+    sds: list[float]
+    cancel_probabilities: list[float]
+
+    def classes(self) -> list[FareClass]:
+        """The classes in exact numbers."""
+        sds: Sequence[float | None] = self.sds or [None for _ in self.fares]
+        columns = self.fares, self.mean_demands, sds, self.cancel_probabilities
+        if len({len(column) for column in columns}) > 1:
+            raise InvalidFaresError("each list needs one number a class")
+        classes = [FareClass(*row) for row in zip(*columns, strict=True)]
+        check_classes(classes)
+        return classes
+
+
+class EmsrOutput(Record, frozen=True):
+    protection_levels: list[float]
+    booking_limits: list[Index]
+    aggregate_fares: list[float] | UnsetType = UNSET
+
+
+def _aggregate_fares(fares: Sequence[N], demands: Sequence[N]) -> list[N]:
+    """f̄_2 ... f̄_n, with 0 where there is no demand to average over."""
+    return [
+        aggregate_fare(fares, demands, first) if max(demands[first:]) > 0 else demands[first]
+        for first in range(1, len(fares))
+    ]
+
+
+def _level_range(classes: Sequence[FareClass], profile: Profile) -> list[tuple[float, float]]:
+    """Each raw level when rounding moves Littlewood's ratio up, and when it moves it down."""
+    ranges = []
+    for below, own in enumerate(classes[:-1]):
+        above = classes[below + 1 :]
+        # A Poisson CDF is a sum with about as many terms as its mean.
+        terms = len(classes) + (sum(each.mean_demand for each in above) if own.sd is None else 0)
+        shift = Fraction(profile.tolerance(float(terms))) * above[-1].fare
+        if not shift < own.fare < above[0].fare - shift:
+            raise BorderlineError
+        low, high = (
+            raw_protection_levels([FareClass(fare, 0, own.sd), *above])[0]
+            for fare in (own.fare + shift, own.fare - shift)
+        )
+        if own.sd is not None:
+            size = abs(high) + float(sum(each.mean_demand + (each.sd or 0) for each in above))
+            slack = QUANTILE_ERROR * size + profile.tolerance(len(classes) * size)
+            low, high = low - slack, high + slack
+        ranges.append((low, high))
+    return ranges
+
+
+class Emsr(FaresCall, frozen=True):
+    """Section 5.3: protection levels P_2 ... P_n and booking limits BL_1 ... BL_n."""
+
+    name = "emsr"
+    output = EmsrOutput
+    capacity: Annotated[int, Meta(ge=1)]
+
+    def answer(self) -> EmsrOutput:
+        classes = self.classes()
+        aggregates = _aggregate_fares(self.fares, self.mean_demands)
+        return EmsrOutput(protection_levels(classes), emsr_b(classes, self.capacity), aggregates)
+
+    def expect(self, profile: Profile) -> list[Expectation]:
+        classes = self.classes()
+        levels, limits = protection_levels(classes), emsr_b(classes, self.capacity)
+        ranges = _level_range(classes, profile)
+        low, high = (repair_levels([each[end] for each in ranges]) for end in (0, 1))
+        spread = [max(high[i] - level, level - low[i]) for i, level in enumerate(levels)]
+        fewest, most = booking_limits(high, limits[-1]), booking_limits(low, limits[-1])
+        leeway = [most[i] - fewest[i] for i in range(len(limits))]
+        aggregates = _aggregate_fares(
+            [Rounded(each) for each in self.fares], [Rounded(each) for each in self.mean_demands]
+        )
+        return [
+            near("aggregate_fares", Place.AGGREGATE, aggregates, profile, optional=True),
+            Expectation("protection_levels", Place.LITTLEWOOD, levels, spread),
+            Expectation("booking_limits", Place.LIMITS, limits, leeway),
+        ]
+
+
+class ValidateFares(FaresCall, frozen=True):
+    """Accept fare classes, or refuse them with an error code."""
+
+    name = "validate_fares"
+    output = Record
+
+    def answer(self) -> Record:
+        self.classes()
+        return Record()
+
+    def expect(self, profile: Profile) -> list[Expectation]:
+        return expect_verdict(self, Place.FARES)

@@ -1,0 +1,173 @@
+"""The Bellman equations, policy evaluation and solving."""
+
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import Annotated
+
+from msgspec import UNSET, Meta, UnsetType
+
+from smdp_ref.exact.average import all_policies, solve
+from smdp_ref.exact.evaluation import evaluate, evaluate_chain
+from smdp_ref.exact.linear import EXACT
+from smdp_ref.oracle.expectation import Expectation, Place, near
+from smdp_ref.oracle.operations.base import Index, ModelCall, Record, expect_verdict
+from smdp_ref.oracle.rounding import Profile, Rounded
+from smdp_ref.paper.bellman import bellman_backup, discounted_backup
+from smdp_ref.paper.errors import InvalidParameterError
+from smdp_ref.paper.model import SMDP, Outcome, Row, Rows, convert_rows, expected_time, policy_rows
+from smdp_ref.paper.scalars import N, check_discount, max_norm
+
+__all__ = ["Backup", "Evaluate", "EvaluateOutput", "Solve", "SolveOutput", "ValidateModel"]
+
+STOPPING_ERROR = 1e-9
+"""Where an iterative solver may stop, relative to the gain of the rewards' absolute values."""
+
+
+def _floats(numbers: Sequence[Fraction]) -> list[float]:
+    return [float(number) for number in numbers]
+
+
+def _amplification(chain: Sequence[Row[Fraction]]) -> float:
+    """1 + the norm of the chain's deviation matrix: how much a solve can magnify a residual."""
+    columns = [
+        evaluate_chain(
+            [
+                [Outcome(j, p, Fraction(i == marked), Fraction(1)) for j, p, _, _ in row]
+                for i, row in enumerate(chain)
+            ],
+            EXACT,
+        ).bias
+        for marked in range(len(chain))
+    ]
+    return 1 + float(max(sum(map(abs, row)) for row in zip(*columns, strict=True)))
+
+
+def _tolerances(model: SMDP, policy: Sequence[int], profile: Profile) -> tuple[float, float]:
+    """For the gain and the bias, from the residual that a backward-stable solve leaves."""
+    chain = policy_rows(model.rows, policy)
+    gain, bias = (float(max_norm(each)) for each in evaluate(model, policy))
+    times = _floats([expected_time(row) for row in chain])
+    unsigned = [[each._replace(reward=abs(each.reward)) for each in row] for row in chain]
+    reward = float(max(each.reward for row in unsigned for each in row))
+    residual = profile.tolerance(len(chain) * (reward + gain * max(times) + 2 * bias))
+    amplification = _amplification(chain)
+    gain_error = (
+        residual / min(times)
+        + profile.tolerance(amplification * gain)  # in the chances of ending in each class
+        + STOPPING_ERROR * float(max(evaluate_chain(unsigned, EXACT).gain))
+    )
+    return gain_error, 2 * amplification * (residual + gain_error * max(times))
+
+
+def _within(
+    field: str, place: Place, exact: Sequence[Fraction], tolerance: float, optional: bool = False
+) -> Expectation:
+    return Expectation(field, place, _floats(exact), [tolerance] * len(exact), optional=optional)
+
+
+class BackupOutput(Record, frozen=True):
+    values: list[float]
+
+
+class Backup(ModelCall, frozen=True):
+    """The right side of Equation (2); with a discount of 1, that of Equation (1)."""
+
+    name = "backup"
+    output = BackupOutput
+    rho: float
+    discount: Annotated[float, Meta(ge=0, le=1)]
+    values: list[float]
+
+    def _backup(self, rows: Rows[N], rho: N, discount: N, values: Sequence[N]) -> list[N]:
+        if len(values) != len(self.probabilities):
+            raise InvalidParameterError("values needs one number a state", self.values)
+        if self.discount == 1:
+            return bellman_backup(rows, rho, values)
+        return discounted_backup(rows, rho, discount, values)
+
+    def answer(self) -> Record:
+        rows = convert_rows(self.model().rows, float)
+        return BackupOutput(self._backup(rows, self.rho, self.discount, self.values))
+
+    def expect(self, profile: Profile) -> list[Expectation]:
+        terms = Rounded(self.rho), Rounded(self.discount), [Rounded(each) for each in self.values]
+        best = []
+        for choices in convert_rows(self.model().rows, Rounded):
+            # A nearly best action with larger terms can win after rounding.
+            brackets = self._backup([[row] for row in choices], *terms)
+            best.append(Rounded(max(brackets).value, max(each.error for each in brackets)))
+        place = Place.BELLMAN if self.discount == 1 else Place.DISCOUNTED
+        return [near("values", place, best, profile)]
+
+
+class EvaluateOutput(Record, frozen=True):
+    gain: list[float]
+    bias: list[float] | UnsetType = UNSET
+
+
+class Evaluate(ModelCall, frozen=True):
+    """Definition 1: what a policy earns from each state."""
+
+    name = "evaluate"
+    output = EvaluateOutput
+    policy: list[Index]
+
+    def answer(self) -> Record:
+        return EvaluateOutput(*map(_floats, evaluate(self.model(), self.policy)))
+
+    def expect(self, profile: Profile) -> list[Expectation]:
+        model = self.model()
+        gain, bias = evaluate(model, self.policy)
+        gain_error, bias_error = _tolerances(model, self.policy, profile)
+        return [
+            _within("gain", Place.GAIN, gain, gain_error),
+            _within("bias", Place.BELLMAN, bias, bias_error, optional=True),
+        ]
+
+
+class SolveOutput(Record, frozen=True):
+    policy: list[Index]
+    gain: list[float]
+
+
+class Solve(ModelCall, frozen=True):
+    """Equation (1): the best gain from each state, and any policy that earns it."""
+
+    name = "solve"
+    output = SolveOutput
+
+    def answer(self) -> Record:
+        solution = solve(self.model())
+        return SolveOutput(list(solution.policy), _floats(solution.gain))
+
+    def expect(self, profile: Profile) -> list[Expectation]:
+        model = self.model()
+        best = solve(model)
+        slack = _tolerances(model, best.policy, profile)[0]
+        good = [
+            policy
+            for policy in all_policies(model)
+            if all(best.gain[i] - g <= slack for i, g in enumerate(evaluate(model, policy).gain))
+        ]
+        # The gain is computed from whichever of these the solver ends on.
+        tolerance = slack + max(_tolerances(model, policy, profile)[0] for policy in good)
+        return [
+            Expectation("policy", Place.BELLMAN, one_of=[list(policy) for policy in good]),
+            _within("gain", Place.BELLMAN, best.gain, tolerance),
+        ]
+
+
+class ValidateModel(ModelCall, frozen=True):
+    """Accept a model and its λ, or refuse them with an error code."""
+
+    name = "validate_model"
+    output = Record
+    discount: float
+
+    def answer(self) -> Record:
+        self.model()
+        check_discount(self.discount)
+        return Record()
+
+    def expect(self, profile: Profile) -> list[Expectation]:
+        return expect_verdict(self, Place.MODEL)
