@@ -9,7 +9,7 @@ from scipy.optimize import linprog
 
 from smdp_ref.exact.average import exhaustive_search, policy_iteration, solve, worst_gain
 from smdp_ref.exact.chains import recurrent_classes, stationary_distribution
-from smdp_ref.exact.evaluation import evaluate
+from smdp_ref.exact.evaluation import evaluate, evaluate_chain
 from smdp_ref.exact.linear import Arithmetic, factorise
 from smdp_ref.oracle.strategies import Shape, policies, rewards, smdps, times
 from smdp_ref.paper.bellman import action_value, bellman_backup, expected_next_value, greedy_policy
@@ -81,6 +81,13 @@ def test_a_coarse_arithmetic_ties_what_it_cannot_resolve(better, policy):
     by_gain = SMDP([[[(1, 1, 1, 1)], [(2, 1, 0, 1)]], [[(1, 1, 1000, 1)]], [[(2, 1, better, 1)]]])
     assert policy_iteration(by_bias.rows, coarse).policy[0] == policy
     assert policy_iteration(by_gain.rows, coarse).policy[0] == policy
+
+
+@given(smdps())
+def test_evaluation_does_not_depend_on_the_resolution(model):
+    policy = (0,) * len(model.rows)
+    coarse = Arithmetic(factorise, F(1, 100))
+    assert evaluate_chain(policy_rows(model.rows, policy), coarse) == evaluate(model, policy)
 
 
 def test_a_cycle_raises():

@@ -6,7 +6,7 @@ from fractions import Fraction as F
 
 import pytest
 
-from smdp_ref.exact.average import exhaustive_search, solve
+from smdp_ref.exact.average import all_policies, exhaustive_search, solve
 from smdp_ref.exact.chains import stationary_distribution
 from smdp_ref.exact.discounted import solve_discounted, value_iteration
 from smdp_ref.exact.evaluation import evaluate
@@ -195,6 +195,7 @@ def test_refusal(code, call, message, value):
 def test_the_limits_themselves_are_allowed():
     assert solve(loops(300)).gain == (0,) * 300
     assert float(lambda_bar(loops(40))) == 0
+    assert next(all_policies(SMDP([[[(0, 1, 0, 1)]] * 10] * 5))) == (0,) * 5
     assert emsr_b([FareClass(1, 10**6)], 1) == [1]
     assert len(emsr_b([FareClass(fare, 0) for fare in range(1, 101)], 1)) == 100
     assert run(Fixed(time=0.5)).total_time == 0.5

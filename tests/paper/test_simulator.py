@@ -47,6 +47,16 @@ def test_customers_from_given_draws():
     assert cancellation_time(2, 10, 0.75) == 8
 
 
+def test_nobody_arrives_at_departure_itself():
+    lone = Airline((FareClass(100, -math.log1p(-0.5)),), 1, 0.0, 1.0)
+    assert draw_customers(lone, lambda: 0.5) == []
+
+
+def test_a_class_keeps_no_penalty_unless_given_one():
+    lone = Airline((FareClass(100, 1),), 1, 0.0)
+    assert fly(lone, [Customer(1.0, 0, 2.0)], lambda *_: True).revenue == 0
+
+
 def test_arrivals_are_poisson_by_class_and_cancellations_uniform():
     draw = random.Random(0).random
     flights = [draw_customers(SYSTEMS["3-FS1a"].airline, draw) for _ in range(300)]
@@ -82,6 +92,7 @@ def test_one_flight_by_hand():
 def test_flights_roll_over_empty_ones(timing, rewards):
     flights = iter([THREE, [], [], [Customer(3.0, 1)], THREE, THREE])
     environment = BookingEnvironment(TINY, full_state, timing, lambda *_: next(flights))
+    assert environment.departures == 0
     state = environment.start(None)
     assert state == (0, (0, 0), ((), ()), 9)
     assert environment.actions(state) == ("accept", "deny")

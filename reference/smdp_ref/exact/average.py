@@ -12,10 +12,11 @@ from itertools import product
 from typing import Generic, NamedTuple
 
 from smdp_ref.exact.evaluation import Evaluation, evaluate, evaluate_chain
+from smdp_ref.exact.limits import check_exact_work, exact_work
 from smdp_ref.exact.linear import EXACT, Arithmetic
 from smdp_ref.paper.bellman import action_value, expected_next_value, first_maximum
 from smdp_ref.paper.errors import IterationCapError, TooLargeError
-from smdp_ref.paper.model import SMDP, Policy, Row, Rows, expected_reward, policy_rows
+from smdp_ref.paper.model import SMDP, Policy, Row, Rows, convert_rows, expected_reward, policy_rows
 from smdp_ref.paper.scalars import N, max_norm
 
 __all__ = [
@@ -27,8 +28,8 @@ __all__ = [
     "worst_gain",
 ]
 
-MAX_EXACT_STATES = 300
 MAX_POLICIES = 100_000
+_WORTH_A_GUESS = 10**9
 
 
 class Solution(NamedTuple, Generic[N]):
@@ -52,18 +53,19 @@ def solve(model: SMDP) -> Solution[Fraction]:
     >>> solution.policy, solution.gain[0]
     ((0, 1), Fraction(141, 67))
     """
-    if len(model.rows) > MAX_EXACT_STATES:
-        raise TooLargeError(
-            f"{len(model.rows)} states are more than the {MAX_EXACT_STATES} of an exact solve; "
-            "use --float (solve_float in Python)",
-            len(model.rows),
-        )
-    return policy_iteration(model.rows, EXACT)
+    check_exact_work(model.rows)
+    if exact_work(model.rows) <= _WORTH_A_GUESS:
+        return policy_iteration(model.rows, EXACT)
+    from smdp_ref.exact.guess import guess_policy  # SciPy is slow to import.
+
+    return policy_iteration(model.rows, EXACT, guess_policy(convert_rows(model.rows, float)))
 
 
-def policy_iteration(rows: Rows[N], arithmetic: Arithmetic[N]) -> Solution[N]:
-    """Solve Equation (1) in any arithmetic."""
-    policy: Policy = (0,) * len(rows)
+def policy_iteration(
+    rows: Rows[N], arithmetic: Arithmetic[N], start: Policy | None = None
+) -> Solution[N]:
+    """Solve Equation (1) in any arithmetic, from `start` or else each state's first action."""
+    policy = start or (0,) * len(rows)
     tried = set()
     while policy not in tried:
         tried.add(policy)

@@ -10,6 +10,7 @@ from fractions import Fraction
 from typing import Generic, NamedTuple
 
 from smdp_ref.exact.chains import communicating_classes, is_closed
+from smdp_ref.exact.limits import check_exact_work
 from smdp_ref.exact.linear import EXACT, Arithmetic
 from smdp_ref.paper.bellman import action_value, expected_next_value
 from smdp_ref.paper.model import SMDP, Row, expected_reward, expected_time, policy_rows
@@ -34,7 +35,9 @@ def evaluate(model: SMDP, policy: Sequence[int]) -> Evaluation[Fraction]:
     >>> evaluate(small_case(9), (0, 1)).gain
     (Fraction(141, 67), Fraction(141, 67))
     """
-    return evaluate_chain(policy_rows(model.rows, policy), EXACT)
+    chain = policy_rows(model.rows, policy)
+    check_exact_work([[row] for row in chain])
+    return evaluate_chain(chain, EXACT)
 
 
 def evaluate_chain(chain: Sequence[Row[N]], arithmetic: Arithmetic[N]) -> Evaluation[N]:

@@ -41,12 +41,15 @@ def factorise(matrix: Matrix[Fraction]) -> Solver[Fraction]:
     size = len(matrix)
     scales = [math.lcm(*(entry.denominator for entry in row.values())) for row in matrix]
     table = [[int(matrix[i].get(j, 0) * scales[i]) for j in range(size)] for i in range(size)]
+    # One column with long denominators would otherwise lengthen all the others.
+    factors = [math.gcd(*column) or 1 for column in zip(*table, strict=True)]
+    table = [[entry // factors[j] for j, entry in enumerate(row)] for row in table]
     order = _eliminate(table)
 
     def solve(right: Sequence[Fraction]) -> list[Fraction]:
         common = math.lcm(*(entry.denominator for entry in right))
         numerators = _substitute(table, [int(right[i] * common * scales[i]) for i in order])
-        return [Fraction(numerator, table[-1][-1] * common) for numerator in numerators]
+        return [Fraction(numerators[j], table[-1][-1] * common * factors[j]) for j in range(size)]
 
     return solve
 

@@ -83,8 +83,12 @@ def roots_in_unit_interval(coefficients: Sequence[Fraction]) -> list[Root]:
     >>> [float(root) for root in roots_in_unit_interval([Fraction(4), Fraction(0), Fraction(-1)])]
     [0.5]
     """
+    whole = sympy.Poly(coefficients, _X)
+    found = [interval for interval, _ in whole.intervals(inf=0, sup=1)]
+    if all(low == high for low, high in found):  # Then the slow factoring can be spared.
+        return [rational_root(Fraction(low.p, low.q)) for low, _ in found]
     roots = []
-    for factor, _ in sympy.Poly(coefficients, _X).factor_list()[1]:
+    for factor, _ in whole.factor_list()[1]:
         polynomial = tuple(int(coefficient) for coefficient in factor.all_coeffs())
         for (low, high), _ in factor.intervals(inf=0, sup=1):
             if factor.degree() == 1:

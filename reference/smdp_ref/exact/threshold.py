@@ -15,14 +15,13 @@ import sympy
 from smdp_ref.exact.average import solve, worst_gain
 from smdp_ref.exact.discounted import solve_discounted, value_iteration
 from smdp_ref.exact.evaluation import evaluate
+from smdp_ref.exact.limits import check_threshold_size
 from smdp_ref.exact.roots import Root, is_below, rational_root, roots_in_unit_interval, separate
 from smdp_ref.paper.bellman import discounted_greedy_policy, expected_next_value, rho_mdp
-from smdp_ref.paper.errors import TooLargeError, UndefinedError
+from smdp_ref.paper.errors import UndefinedError
 from smdp_ref.paper.model import SMDP, Row, Rows, convert_rows, expected_reward, policy_rows
 
 __all__ = ["lambda_bar", "lambda_bar_on_grid"]
-
-MAX_THRESHOLD_STATES = 40
 
 _ZERO, _ONE = rational_root(Fraction(0)), rational_root(Fraction(1))
 _GRID_TOLERANCE = 1e-9
@@ -35,12 +34,7 @@ def lambda_bar(model: SMDP) -> Root:
     >>> lambda_bar(small_case(5)).fraction
     Fraction(5, 19)
     """
-    if len(model.rows) > MAX_THRESHOLD_STATES:
-        raise TooLargeError(
-            f"{len(model.rows)} states are more than the {MAX_THRESHOLD_STATES} of an exact λ̄; "
-            "try single values of λ with solve_discounted in Python",
-            len(model.rows),
-        )
+    check_threshold_size(len(model.rows))
     rho = _common_gain(model)
     point = _ONE
     while True:

@@ -1,0 +1,186 @@
+import random
+import warnings
+from fractions import Fraction as F
+
+import numpy as np
+import pytest
+from hypothesis import given
+
+from smdp_ref.exact import average, guess
+from smdp_ref.exact.average import policy_iteration, solve
+from smdp_ref.exact.evaluation import evaluate
+from smdp_ref.exact.float_linear import FLOAT, inverse_norm
+from smdp_ref.exact.floating import ConditioningWarning, evaluate_float, solve_float
+from smdp_ref.exact.guess import guess_policy
+from smdp_ref.exact.limits import check_exact_work, check_float_size, exact_work
+from smdp_ref.exact.linear import EXACT
+from smdp_ref.oracle.strategies import smdps
+from smdp_ref.paper.errors import IterationCapError, TooLargeError, UndefinedError
+from smdp_ref.paper.model import SMDP, convert_rows
+from tests.known_answers import MODELS
+
+
+def ring(size, forward=F(1, 2)):
+    """Each state can wait for 1 a day, or move on; the last one pays 3 a state for moving."""
+    return SMDP(
+        [
+            [
+                [(i, 1, 1, 1)],
+                [(i, 1 - forward, 0, 1), ((i + 1) % size, forward, 3 * size * (i == size - 1), 1)],
+            ]
+            for i in range(size)
+        ]
+    )
+
+
+def two_rooms(leak):
+    """Two pairs of states, which the chain leaves with probability `leak`."""
+    return SMDP([[[(i ^ 1, 1 - leak, i, 1), (i ^ 2, leak, i, 1)]] for i in range(4)])
+
+
+NO_WAY_OUT = SMDP(
+    [[[(1, 1 - F(1, 10**30), 1, 1), (2, F(1, 10**30), 1, 1)]], [[(0, 1, 1, 1)]], [[(2, 1, 5, 1)]]]
+)
+
+
+@given(smdps(max_states=5))
+def test_the_guess_is_nearly_optimal_when_times_are_alike(model):
+    model = SMDP([[[each._replace(time=2) for each in row] for row in rs] for rs in model.rows])
+    guessed = evaluate(model, guess_policy(convert_rows(model.rows, float)))
+    assert guessed.gain == pytest.approx(solve(model).gain, rel=1e-3, abs=1e-3)
+
+
+def test_the_guess_crosses_a_corridor_in_one_round(monkeypatch):
+    rounds, values = [], guess._values
+    monkeypatch.setattr(guess, "_values", lambda chosen: rounds.append(1) or values(chosen))
+    assert (guess_policy(convert_rows(ring(60).rows, float)), len(rounds)) == ((1,) * 60, 2)
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_singular_policy_on_the_way_does_not_stop_a_float_solve():
+    """Walking right, away from a state that waits, takes 4^size steps to come back to it."""
+    size = 200
+
+    def walk(i, step):
+        ahead, behind = (min(max(i + each, 0), size - 1) for each in (step, -step))
+        reward = 100 if i == size - 1 else -1
+        return [(ahead, 0.8, reward, 1), (behind, 0.2, reward, 1)]
+
+    model = SMDP([[[(i, 1, 1, 1)], walk(i, -1), walk(i, 1)] for i in range(size)])
+    # Three quarters of the time is spent in the last state.
+    assert solve_float(model).gain == pytest.approx((0.75 * 100 - 0.25,) * size)
+
+
+@pytest.mark.filterwarnings("error")
+@given(smdps(max_states=5))
+def test_floats_agree_with_fractions(model):
+    exact, near = solve(model), solve_float(model)
+    assert near.gain == pytest.approx(exact.gain, rel=1e-9, abs=1e-9)
+    assert evaluate(model, near.policy).gain == exact.gain
+    bias = evaluate(model, near.policy).bias
+    size = 1 + max(map(abs, bias))
+    assert evaluate_float(model, near.policy).bias == pytest.approx(bias, abs=1e-9 * size)
+
+
+@pytest.mark.filterwarnings("error")
+def test_3000_sparse_states():
+    # A lap takes 2 days a state and pays 3 a state.
+    assert solve_float(ring(3000)).gain == pytest.approx((1.5,) * 3000)
+
+
+def test_200_states_exactly():
+    assert solve(ring(200, F("0.501"))).gain == (F("1.503"),) * 200
+
+
+def test_a_float_guess_is_only_a_start(monkeypatch):
+    draw = random.Random(0)
+    rows = [
+        [[(0, F(1, 10**40), 0, 1), (draw.randrange(1, 20), 1 - F(1, 10**40), r, 1)] for r in (1, 2)]
+        for _ in range(20)
+    ]
+    model = SMDP(rows)
+    assert exact_work(model.rows) == pytest.approx(20**3 * 800**2)
+    assert solve(model).gain == policy_iteration(model.rows, EXACT).gain
+    twins = SMDP([[[(0, 1, 1, 1)], [(0, 1, 1, 1)]]])
+    assert policy_iteration(twins.rows, EXACT, (1,)).policy == (1,)
+    # Floats cannot tell these two actions apart, and find the second model singular.
+    monkeypatch.setattr(average, "_WORTH_A_GUESS", -1)
+    assert solve(SMDP([[[(0, 1, 1, 1)], [(0, 1, 1 + F(1, 10**30), 1)]]])).policy == (1,)
+    assert solve(NO_WAY_OUT).gain == (5,) * 3
+
+
+@pytest.mark.parametrize(
+    ("model", "cause"),
+    [
+        (MODELS["nearly-split"].model, "a tiny probability can magnify rounding 1e+17 times"),
+        (SMDP([[[(0, 1, 1, 1)], [(0, 1, 2e-14, 1e-14)]]]), "the range of its times can magnify"),
+        # Each step towards the only way out is a hundred times less likely than one back.
+        (
+            SMDP([[[(max(i - 1, 0), 0.99, 1, 1), (i + 1, 0.01, 1, 1)]] for i in range(6)]
+                 + [[[(6, 1, 0, 1)]]]),
+            "its linear systems can magnify rounding 1e+12 times",
+        ),
+    ],
+)  # fmt: skip
+def test_a_doubtful_answer_comes_with_a_warning(model, cause):
+    with pytest.warns(ConditioningWarning, match="^the float answer is doubtful") as caught:
+        solve_float(model)
+    assert cause in str(caught[0].message)
+    assert caught[0].filename == __file__
+
+
+def test_evaluation_warns_too():
+    with pytest.warns(ConditioningWarning):
+        evaluate_float(two_rooms(F(1, 10**9)), (0,) * 4)
+
+
+@pytest.mark.parametrize("unit", [1e-12, 1e12])
+def test_the_unit_of_time_is_no_cause_for_doubt(unit):
+    model = SMDP([[[(1, 1, 1, unit)]], [[(0, 1, 3, unit)]]])
+    with warnings.catch_warnings(action="error"):
+        assert solve_float(model).gain == pytest.approx((2 / unit,) * 2, rel=1e-9, abs=0)
+
+
+def test_what_floats_cannot_solve_is_refused():
+    with pytest.raises(UndefinedError, match="solve it exactly"):
+        solve_float(NO_WAY_OUT)
+    with pytest.raises(UndefinedError, match="solve it exactly"):
+        FLOAT.factorise([{0: 1e-300}])([1e300])
+
+
+@pytest.mark.parametrize("needed", [1e-11, 1e-9, 1e-7, 1])
+def test_a_cycle_is_retried_with_coarser_ties(monkeypatch, needed):
+    def cycling(rows, arithmetic, start):
+        if arithmetic.resolution < needed * 0.99:
+            raise IterationCapError("cycle")
+        assert arithmetic.resolution == pytest.approx(needed, rel=1e-9, abs=0)
+        return policy_iteration(rows, arithmetic)
+
+    monkeypatch.setattr("smdp_ref.exact.floating.policy_iteration", cycling)
+    if needed == 1:
+        with pytest.raises(IterationCapError, match="solve it exactly"):
+            solve_float(two_rooms(F(1, 1000)))
+    else:
+        with warnings.catch_warnings(record=True, action="always") as caught:
+            assert solve_float(two_rooms(F(1, 1000))).gain == pytest.approx((1.5,) * 4)
+        assert len(caught) == (needed == 1e-7)
+
+
+def test_the_norm_of_an_inverse():
+    matrix = np.array([[2.0, -1, 0], [-3, 4, -0.5], [0, -0.1, 0.2]])
+    rows = [dict(enumerate(row)) for row in matrix]
+    assert inverse_norm(rows) == pytest.approx(np.linalg.norm(np.linalg.inv(matrix), np.inf))
+    assert inverse_norm([{0: -0.25}]) == 4
+
+
+def test_the_limits():
+    check_float_size(10_000)
+    with pytest.raises(TooLargeError, match=r"^10,001 states .* float solve; merge .* use learn$"):
+        check_float_size(10_001)
+    check_exact_work(ring(200, F(1, 10**24)).rows)
+    long = ring(200, F(1, 10**26))
+    message = r"^an exact solve of 200 states allows probabilities of 25 digits; .* --float"
+    for refused in (lambda: solve(long), lambda: evaluate(long, (1,) * 200)):
+        with pytest.raises(TooLargeError, match=message) as caught:
+            refused()
+        assert caught.value.value == pytest.approx(200**3 * 5200**2)
