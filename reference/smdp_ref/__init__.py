@@ -1,1 +1,76 @@
-"""The executable specification of a semi-Markov adaptive critic."""
+"""The executable specification of a semi-Markov adaptive critic.
+
+These names cover most uses. Those that need NumPy, SciPy or SymPy load on first use, so that the
+command starts quickly.
+"""
+
+import importlib
+from typing import TYPE_CHECKING
+
+from smdp_ref.exact.average import solve
+from smdp_ref.exact.evaluation import evaluate
+from smdp_ref.extensions.schedules import SCALED_SETTINGS
+from smdp_ref.formats.fares_csv import read_fares
+from smdp_ref.formats.labels import named_policy
+from smdp_ref.formats.model_csv import read_model
+from smdp_ref.paper.critic import PAPER_SETTINGS, Settings, learn, learned_action
+from smdp_ref.paper.emsr import emsr_b, protection_levels
+from smdp_ref.paper.environment import Environment, Transition
+from smdp_ref.paper.errors import SmdpRefError
+from smdp_ref.paper.fares import Airline, FareClass
+from smdp_ref.paper.model import SMDP
+from smdp_ref.paper.published import small_case
+from smdp_ref.study.learning import learn_model
+
+if TYPE_CHECKING:
+    from smdp_ref.exact.floating import solve_float
+    from smdp_ref.exact.threshold import lambda_bar
+    from smdp_ref.formats.arrays import from_arrays, to_arrays
+    from smdp_ref.oracle.in_process import assert_conforms
+
+__all__ = [
+    "PAPER_SETTINGS",
+    "SCALED_SETTINGS",
+    "SMDP",
+    "Airline",
+    "Environment",
+    "FareClass",
+    "Settings",
+    "SmdpRefError",
+    "Transition",
+    "assert_conforms",
+    "emsr_b",
+    "evaluate",
+    "from_arrays",
+    "lambda_bar",
+    "learn",
+    "learn_model",
+    "learned_action",
+    "named_policy",
+    "protection_levels",
+    "read_fares",
+    "read_model",
+    "small_case",
+    "solve",
+    "solve_float",
+    "to_arrays",
+]
+
+_LAZY = {
+    "assert_conforms": "oracle.in_process",
+    "from_arrays": "formats.arrays",
+    "lambda_bar": "exact.threshold",
+    "solve_float": "exact.floating",
+    "to_arrays": "formats.arrays",
+}
+
+if not TYPE_CHECKING:  # A type checker would otherwise accept any misspelt name.
+
+    def __getattr__(name: str) -> object:
+        if name not in _LAZY:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        return getattr(importlib.import_module(f"{__name__}.{_LAZY[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

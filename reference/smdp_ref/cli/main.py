@@ -17,6 +17,10 @@ __all__ = ["main"]
 
 COMMANDS = {
     "reproduce": "recompute the paper's tables and figures",
+    "solve": "find a model's optimal policy exactly",
+    "learn": "run the adaptive critic on a model",
+    "trace": "show the critic's first steps, equation by equation",
+    "emsr": "compute protection levels and booking limits",
     "check": "compare another implementation with this one",
     "serve": "answer the adapter protocol as the reference",
     "vectors": "copy out the test vectors and the protocol's schema",
@@ -55,6 +59,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     try:
         options = _parser(words[0] if words else None).parse_args(words)
         with warnings.catch_warnings():
+            warnings.simplefilter("default", UserWarning)  # Ours are part of the output.
             warnings.showwarning = lambda message, *_, **__: notice(f"notice: {message}")
             status: int = options.run(options)
         sys.stdout.flush()

@@ -3,10 +3,11 @@
 import argparse
 from collections.abc import Callable
 from contextlib import suppress
+from pathlib import Path
 
 from smdp_ref.paper.simulator import PenaltyTiming
 
-__all__ = ["add_seed", "add_timing", "add_workers", "real_number", "whole_number"]
+__all__ = ["add_plot", "add_seed", "add_timing", "add_workers", "real_number", "whole_number"]
 
 
 def whole_number(least: int, most: int = 10**18) -> Callable[[str], int]:
@@ -38,6 +39,18 @@ def add_seed(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--seed", type=whole_number(0), default=0, metavar="S", help="fixes the output (default 0)"
     )
+
+
+def _png_path(text: str) -> Path:
+    # This also keeps a slip of the hand from overwriting the input file.
+    if not text.lower().endswith(".png"):
+        raise argparse.ArgumentTypeError(f"{text!r} must end in .png")
+    return Path(text)
+
+
+def add_plot(parser: argparse.ArgumentParser, subject: str) -> None:
+    """--plot."""
+    parser.add_argument("--plot", type=_png_path, metavar="FILE.png", help=f"draw {subject}")
 
 
 def add_workers(parser: argparse.ArgumentParser) -> None:

@@ -12,7 +12,14 @@ import msgspec
 
 from smdp_ref.formats.errors import FileError
 
-__all__ = ["FORMAT_VERSION", "check_writable", "csv_bytes", "json_bytes", "write_files"]
+__all__ = [
+    "FORMAT_VERSION",
+    "check_target",
+    "check_writable",
+    "csv_bytes",
+    "json_bytes",
+    "write_files",
+]
 
 FORMAT_VERSION = 1
 """The version of every JSON result."""
@@ -52,13 +59,22 @@ def check_writable(folder: Path) -> None:
         raise FileError(f"cannot write to folder {folder}: {error.strerror}", folder) from None
 
 
+def check_target(path: Path) -> None:
+    """The same for one file."""
+    check_writable(path.parent)
+    try:
+        is_taken = path.exists() and not path.is_file()
+    except OSError as error:
+        raise FileError(f"cannot write {path}: {error.strerror}", path) from None
+    if is_taken:
+        raise FileError(f"cannot write {path}: it is not an ordinary file", path)
+
+
 def write_files(files: Mapping[Path, bytes]) -> None:
     """Write every file beside its target first; rename them only once all are on the disk."""
     drafts = {path: path.parent / f".{uuid.uuid4().hex}.part" for path in files}
     for path in files:
-        if path.exists() and not path.is_file():
-            raise FileError(f"cannot write {path}: it is not an ordinary file", path)
-        check_writable(path.parent)
+        check_target(path)
     try:
         for path, draft in drafts.items():
             with draft.open("wb") as file:

@@ -1,0 +1,77 @@
+"""`smdp-ref emsr`: protection levels and booking limits."""
+
+import argparse
+from collections.abc import Sequence
+from fractions import Fraction
+
+from smdp_ref.cli.display import print_json, print_lines, print_table
+from smdp_ref.cli.inputs import FARES_HELP, add_encoding
+from smdp_ref.cli.numerals import decimal
+from smdp_ref.cli.options import whole_number
+from smdp_ref.formats.fares_csv import read_fares
+from smdp_ref.paper.emsr import (
+    aggregate_demand,
+    aggregate_fare,
+    emsr_b,
+    mean_cancel_probability,
+    protection_levels,
+    raw_protection_levels,
+)
+from smdp_ref.paper.fares import FareClass
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("fares", metavar="FARES", help=FARES_HELP)
+    parser.add_argument(
+        "--capacity", type=whole_number(1, 10**9), required=True, metavar="C", help="seats"
+    )
+    add_encoding(parser)
+
+
+def run(options: argparse.Namespace) -> int:
+    classes = read_fares(options.fares, options.encoding)
+    levels, limits = protection_levels(classes), emsr_b(classes, options.capacity)
+    raw, aggregates = raw_protection_levels(classes), _aggregate_fares(classes)
+    demand = "Poisson" if classes[0].sd is None else "normal"
+    if options.json:
+        print_json(
+            {
+                "demand": demand.lower(),
+                "fares": [float(each.fare) for each in classes],
+                "aggregate_fares": [each and float(each) for each in aggregates],
+                "raw_protection_levels": raw,
+                "protection_levels": levels,
+                "booking_limits": limits,
+            }
+        )
+        return 0
+    demands = [each.mean_demand for each in classes]
+    columns = {
+        "class": [str(i + 1) for i in range(len(classes))],
+        "fare": [decimal(each.fare) for each in classes],
+        "demand": [decimal(each) for each in demands],
+        "aggregate\ndemand": [decimal(aggregate_demand(demands, i)) for i in range(len(classes))],
+        "aggregate\nfare": [decimal(each, 7) if each else "-" for each in aggregates],
+        "protection\nlevel": ["-", *(decimal(round(level, 4)) for level in levels)],
+        "booking\nlimit": [str(limit) for limit in limits],
+    }
+    title = f"EMSR-b for {options.capacity} seats and {demand} demand"
+    print_table(title, list(columns), zip(*columns.values(), strict=True))
+    print_lines(
+        "An aggregate or a protection level covers a class and all dearer ones.",
+        "A booking limit covers a class and all cheaper ones.",
+    )
+    if q := mean_cancel_probability(classes):
+        print_lines(f"With a mean cancellation probability of {decimal(q)}, sell {limits[-1]}.")
+    if raw != levels:
+        shown = ", ".join(decimal(round(level, 4)) for level in raw)
+        print_lines(f"Littlewood's rule gave {shown}; levels were raised to be ordered and ≥ 0.")
+    return 0
+
+
+def _aggregate_fares(classes: Sequence[FareClass]) -> list[Fraction | None]:
+    fares, demands = [each.fare for each in classes], [each.mean_demand for each in classes]
+    return [
+        aggregate_fare(fares, demands, first) if any(demands[first:]) else None
+        for first in range(len(classes))
+    ]

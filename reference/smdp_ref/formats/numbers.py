@@ -1,0 +1,142 @@
+"""Numbers as people write them, read exactly: 1/3, 25%, $1,050, 1.050,5, (7)."""
+
+import re
+import unicodedata
+from collections.abc import Mapping, Sequence
+from fractions import Fraction
+from typing import NamedTuple
+
+from smdp_ref.formats.errors import FileError, excerpt, warn
+from smdp_ref.formats.table import Table
+from smdp_ref.paper.errors import InvalidNumberError
+from smdp_ref.paper.scalars import MAX_DIGITS, rational, readable
+
+__all__ = ["read_numbers"]
+
+_SIGNS = str.maketrans({"\u2212": "-", "\u2013": "-", "\u2044": "/", "\u2019": "'"})
+_CURRENCY = r"(?:[A-Z]{0,2}\$|[£¥€₹₩₽₺₪฿]|USD|EUR|GBP|JPY|CHF|CAD|AUD|INR|CNY|kr\.?|zł|Kč)"
+_CELL = re.compile(
+    rf"(?P<sign>[-+]?) ?(?P<before>{_CURRENCY})? ?(?P<inner>[-+]?)(?P<open>\()?"
+    rf"(?P<digits>[\d.,](?:[\d.,' /eE+-]*[\d.])?)(?(open)\))(?P<trailing>-?)"
+    rf" ?(?:(?P<percent>%)|(?P<after>{_CURRENCY}))?",
+    re.ASCII,
+)
+
+
+def _grammar(mark: str, other: str) -> re.Pattern[str]:
+    grouped = rf"[1-9]\d{{0,2}}(?P<group>[{other}' ])(?:\d{{2,3}}(?P=group))*\d{{3}}"
+    return re.compile(rf"(?:(?:\d+|{grouped})(?:[{mark}]\d*)?|[{mark}]\d+)(?:[eE][-+]?\d+)?")
+
+
+_GRAMMARS = {".": _grammar(".", ","), ",": _grammar(",", ".")}
+
+
+class _Number(NamedTuple):
+    readings: Mapping[str, Fraction]
+    """The value under each decimal mark that fits."""
+    row: int
+    """Where it first appears."""
+    currency: str
+    currency_first: bool
+
+
+def read_numbers(table: Table, names: Sequence[str]) -> dict[str, list[Fraction]]:
+    """Those of these columns that the table has.
+
+    1,050 and 1.050 go by the decimal mark of the other numbers in the file.
+    """
+    parsed = {name: _parse_column(table, name) for name in names if name in table.cells}
+    numbers = [number for column in parsed.values() for number in column.values()]
+    _check_one_currency(table, numbers)
+    marks = {mark for each in numbers if len(each.readings) == 1 for mark in each.readings}
+    columns = {}
+    for name, column in parsed.items():
+        values = _settle_column(table, name, column, marks)
+        columns[name] = [values[cell] for cell in table.cells[name]]
+    return columns
+
+
+def _parse_column(table: Table, name: str) -> dict[str, _Number]:
+    in_percent = "%" in table.headings[name]
+    column: dict[str, _Number] = {}
+    for row, cell in enumerate(table.cells[name]):
+        if cell not in column:
+            column[cell] = _parse(cell, row, f"{table.place(row)}, {name}", in_percent)
+    return column
+
+
+def _parse(cell: str, row: int, where: str, in_percent: bool) -> _Number:
+    if len(cell) > MAX_DIGITS:
+        rational(cell.replace("/", ""), where)
+    # Of the look-alikes only digits and spaces are made plain: 10² is not 102, nor 1½ 11/2.
+    is_plain = cell.isascii() or len(cell) == 1 or "No" not in map(unicodedata.category, cell)
+    text = (unicodedata.normalize("NFKC", cell) if is_plain else cell).translate(_SIGNS)
+    bracketed = text.startswith("(") and text.endswith(")")
+    match = _CELL.fullmatch(text[1:-1].strip() if bracketed else text)
+    if match:
+        signs = "".join(match.group("sign", "inner", "trailing"))
+        signs += "-" * bracketed + "-" * bool(match["open"])
+        scale = Fraction(-1 if signs == "-" else 1, 100 if match["percent"] or in_percent else 1)
+        readings = _readings(match["digits"], where)
+        if readings and len(signs) <= 1:
+            scaled = {mark: rational(value * scale, where) for mark, value in readings.items()}
+            return _Number(
+                scaled, row, match["before"] or match["after"] or "", bool(match["before"])
+            )
+    raise InvalidNumberError(f"{where}: {excerpt(cell)} is not a number", cell)
+
+
+def _readings(digits: str, where: str) -> dict[str, Fraction]:
+    parts = [part.strip() for part in digits.split("/", 1)]
+    if len(parts) > 1 and " " in parts[0]:  # 1 125/250 may be a mixed number
+        return {}
+    return {
+        mark: rational(re.sub(rf"[^\d{mark}/eE+-]", "", digits).replace(mark, "."), where)
+        for mark, grammar in _GRAMMARS.items()
+        if all(map(grammar.fullmatch, parts))
+    }
+
+
+def _check_one_currency(table: Table, numbers: Sequence[_Number]) -> None:
+    priced = [number for number in numbers if number.currency]
+    for number in priced:
+        if number.currency != priced[0].currency:
+            raise FileError(
+                f"{table.place(number.row)}: {number.currency} in a file that also has "
+                f"{priced[0].currency}; use one currency",
+                number.currency,
+            )
+
+
+def _settle_column(
+    table: Table, name: str, column: Mapping[str, _Number], marks: set[str]
+) -> dict[str, Fraction]:
+    values, notices = {}, []
+    for cell, number in column.items():
+        if len(set(number.readings.values())) == 1:
+            values[cell] = next(iter(number.readings.values()))
+            continue
+        where = f"{table.place(number.row)}, {name}: {excerpt(cell)}"
+        mark = _likely_mark(cell, number, marks, table.separator)
+        if mark is None:
+            one, other = map(readable, number.readings.values())
+            raise FileError(
+                f"{where} is ambiguous: it can mean {one} or {other}, and the rest of the file "
+                "does not settle its decimal mark. Write it as one of those",
+                cell,
+            )
+        values[cell] = number.readings[mark]
+        is_usual = mark == "." and (marks or table.separator == "," or "," in cell)
+        if "." in cell and not is_usual:
+            notices.append(f"{where} was read as {readable(values[cell])}")
+    if notices:
+        warn(notices[0])
+    return values
+
+
+def _likely_mark(cell: str, number: _Number, marks: set[str], separator: str) -> str | None:
+    if marks:
+        return next(iter(marks)) if len(marks) == 1 else None
+    if "," in cell:  # $1,050 is English, and money does not have three decimals.
+        return "." if number.currency_first else None
+    return "." if separator != ";" and number.currency in ("", "$", "£") else None

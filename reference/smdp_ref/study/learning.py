@@ -1,0 +1,97 @@
+"""Steps 1 to 7 on a model whose probabilities are known, so that the result can be judged."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import NamedTuple
+
+from smdp_ref.exact.average import solve
+from smdp_ref.exact.evaluation import evaluate
+from smdp_ref.exact.limits import MAX_EXACT_STATES, QUICK_EXACT_WORK, exact_work
+from smdp_ref.extensions.schedules import SCALED_SETTINGS
+from smdp_ref.paper.critic import Settings, Step, Tables, learn, learned_action
+from smdp_ref.paper.environment import TabularEnvironment
+from smdp_ref.paper.model import SMDP, Policy
+
+__all__ = ["STEPS", "History", "Judgement", "Learned", "judge", "learn_model"]
+
+STEPS = 500_000
+"""The default k_max."""
+
+_SHOWN_STATES = 6
+
+
+@dataclass(frozen=True)
+class Learned:
+    """The end of a run."""
+
+    policy: Policy
+    """Step 7."""
+    rho: float
+    """The learner's own estimate, which includes the cost of exploring."""
+    tables: Tables[int, float]
+    """All that it remembers."""
+
+
+def learn_model(
+    model: SMDP,
+    *,
+    steps: int = STEPS,
+    seed: int = 0,
+    settings: Settings[float] = SCALED_SETTINGS,
+    watch: Callable[[Step[int, float]], object] | None = None,
+) -> Learned:
+    """Steps 1 to 7 from the model's first state. `watch` sees each step's record.
+
+    >>> from smdp_ref.paper.published import small_case
+    >>> learn_model(small_case(9), steps=20_000).policy
+    (0, 1)
+    """
+    tables = learn(TabularEnvironment(model, float), settings, steps, seed, watch)
+    policy = tuple(learned_action(tables, state) for state in range(len(model.rows)))
+    return Learned(policy, tables.rho, tables)
+
+
+class History:
+    """A `watch` that keeps some hundreds of steps, evenly spaced in log k."""
+
+    def __init__(self, model: SMDP) -> None:
+        self.steps: list[Step[int, float]] = []
+        self.by_state: dict[int, list[Step[int, float]]] = {}
+        """The same for the first few states that offer a choice, as the run meets them."""
+        self._actions = model.actions
+
+    def __call__(self, step: Step[int, float]) -> None:
+        _keep(self.steps, step)
+        if len(self.by_state) < _SHOWN_STATES and len(self._actions[step.state]) > 1:
+            self.by_state.setdefault(step.state, [])
+        if step.state in self.by_state:
+            _keep(self.by_state[step.state], step)
+
+
+def _keep(kept: list[Step[int, float]], step: Step[int, float]) -> None:
+    if not kept or step.k > kept[-1].k * 1.02:
+        kept.append(step)
+
+
+class Judgement(NamedTuple):
+    """A policy beside the optimum. Gains are by start state, and exact if that is quick."""
+
+    gain: tuple[Fraction, ...] | tuple[float, ...]
+    best_gain: tuple[Fraction, ...] | tuple[float, ...]
+    best_policy: Policy
+    is_optimal: bool
+    """From every start state."""
+
+
+def judge(model: SMDP, policy: Policy) -> Judgement:
+    """What `policy` truly earns, and what the best one does."""
+    if len(model.rows) <= MAX_EXACT_STATES and exact_work(model.rows) <= QUICK_EXACT_WORK:
+        best, gain = solve(model), evaluate(model, policy).gain
+        return Judgement(gain, best.gain, best.policy, gain == best.gain)
+    from smdp_ref.exact.floating import evaluate_float, solve_float  # SciPy is slow to import.
+
+    near, earned = solve_float(model), evaluate_float(model, policy).gain
+    pairs = zip(earned, near.gain, strict=True)
+    is_optimal = all(most - own <= 1e-9 * abs(most) for own, most in pairs)
+    return Judgement(earned, near.gain, near.policy, is_optimal)

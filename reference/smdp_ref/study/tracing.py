@@ -1,0 +1,41 @@
+"""A run that keeps every step's record, and the draw behind each transition."""
+
+from typing import NamedTuple
+
+from smdp_ref.paper.critic import Settings, Step, learn
+from smdp_ref.paper.environment import TabularEnvironment, Transition
+from smdp_ref.paper.model import SMDP
+from smdp_ref.paper.sampling import Draw
+
+__all__ = ["TracedStep", "trace"]
+
+
+class TracedStep(NamedTuple):
+    """A step, with what the learner itself does not see or keep."""
+
+    step: Step[int, float]
+    transition_draw: float
+    old_total_reward: float
+    old_total_time: float
+
+
+class _Recording(TabularEnvironment[float]):
+    last_draw = 0.0
+
+    def transition(self, state: int, action: int, draw: Draw, /) -> Transition[int, float]:
+        self.last_draw = draw()
+        return super().transition(state, action, lambda: self.last_draw)
+
+
+def trace(model: SMDP, settings: Settings[float], steps: int, seed: int) -> list[TracedStep]:
+    """The very steps that `learn_model` takes with these arguments."""
+    environment = _Recording(model, float)
+    traced: list[TracedStep] = []
+
+    def watch(step: Step[int, float]) -> None:
+        last = traced[-1].step if traced else None
+        totals = (last.total_reward, last.total_time) if last else (0.0, 0.0)
+        traced.append(TracedStep(step, environment.last_draw, *totals))
+
+    learn(environment, settings, steps, seed, watch)
+    return traced
