@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: install test test-deep lint proofs mutate reproduce
+.PHONY: install test test-deep lint proofs mutate reproduce bench
 
 install: .venv/.core
 
@@ -38,3 +38,8 @@ lint: .venv/.dev
 
 reproduce: .venv/.core
 	$(BIN)/smdp-ref reproduce --out results
+
+# Without Storm, which has no wheel for some machines, the benchmark skips that comparison.
+bench: .venv/.core
+	-@$(MAKE) --no-print-directory .venv/.bench
+	$(BIN)/python -m benchmarks

@@ -7,12 +7,19 @@ from sympy import Expr
 
 from proofs_check.claim import Claim, Status, Verdict
 from proofs_check.decide import every, identical
+from smdp_ref.extensions.booking_critic import visit_step_sizes
+from smdp_ref.extensions.schedules import scaled_step_sizes
 from smdp_ref.paper.step_sizes import StepSizes, a2_ratios, printed_step_sizes
 
 k = sympy.Symbol("k", positive=True)
 
+# The scale of the feedback stays between positive constants, and a state gets its share of visits.
+scale, share = sympy.symbols("scale share", positive=True)
+
 SCHEDULES = {
     "paper": printed_step_sizes(k + 1, sympy.log(k + 1)),
+    "scaled": scaled_step_sizes(k, scale),
+    "visit": visit_step_sizes(k, share * k, scale),
 }
 
 

@@ -4,6 +4,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from smdp_ref.extensions.booking_critic import visit_step_sizes
+from smdp_ref.extensions.schedules import scaled_step_sizes
 from smdp_ref.paper.step_sizes import (
     StepSizes,
     a2_ratios,
@@ -12,7 +14,12 @@ from smdp_ref.paper.step_sizes import (
     printed_step_sizes,
 )
 
-SHIPPED = {"paper": paper_step_sizes}
+SHIPPED = {
+    "paper": paper_step_sizes,
+    "scaled": lambda k: scaled_step_sizes(k, scale=7.0),
+    # Both counts advance alike in a state that is visited at every step.
+    "visit": lambda k: visit_step_sizes(k, visits=k, scale=7.0),
+}
 
 BROKEN = {
     "equal": lambda k: StepSizes(1 / k, 1 / k, 1 / k),

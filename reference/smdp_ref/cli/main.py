@@ -21,6 +21,8 @@ COMMANDS = {
     "learn": "run the adaptive critic on a model",
     "trace": "show the critic's first steps, equation by equation",
     "emsr": "compute protection levels and booking limits",
+    "airline": "compare booking policies on one flight",
+    "compare": "recompute the studies that go past the paper",
     "check": "compare another implementation with this one",
     "serve": "answer the adapter protocol as the reference",
     "vectors": "copy out the test vectors and the protocol's schema",

@@ -3,7 +3,7 @@
 from decimal import Context, Decimal
 from fractions import Fraction
 
-__all__ = ["decimal", "exact_and_decimal", "storable"]
+__all__ = ["decimal", "exact_and_decimal", "places", "storable"]
 
 
 def decimal(number: Fraction | float, digits: int = 10) -> str:
@@ -25,6 +25,15 @@ def exact_and_decimal(number: Fraction | float, longest: int | None = None) -> s
     if isinstance(number, float) or exact == rounded or len(exact) > (longest or len(exact)):
         return rounded
     return f"{exact} = {rounded}"
+
+
+def places(size: float) -> int:
+    """The decimal places that show five digits of a positive number this large.
+
+    >>> places(143.8), places(0.5), places(1e7)
+    (2, 5, 0)
+    """
+    return max(4 - Decimal(size).adjusted(), 0)
 
 
 def storable(number: Fraction | float) -> str | float:

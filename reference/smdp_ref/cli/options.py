@@ -7,7 +7,15 @@ from pathlib import Path
 
 from smdp_ref.paper.simulator import PenaltyTiming
 
-__all__ = ["add_plot", "add_seed", "add_timing", "add_workers", "real_number", "whole_number"]
+__all__ = [
+    "add_plot",
+    "add_seed",
+    "add_timing",
+    "add_workers",
+    "real_number",
+    "suffixed",
+    "whole_number",
+]
 
 
 def whole_number(least: int, most: int = 10**18) -> Callable[[str], int]:
@@ -41,16 +49,20 @@ def add_seed(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def _png_path(text: str) -> Path:
-    # This also keeps a slip of the hand from overwriting the input file.
-    if not text.lower().endswith(".png"):
-        raise argparse.ArgumentTypeError(f"{text!r} must end in .png")
-    return Path(text)
+def suffixed(suffix: str) -> Callable[[str], Path]:
+    """An argument type for a file to write. It keeps a slip from overwriting the input file."""
+
+    def parse(text: str) -> Path:
+        if not text.lower().endswith(suffix):
+            raise argparse.ArgumentTypeError(f"{text!r} must end in {suffix}")
+        return Path(text)
+
+    return parse
 
 
 def add_plot(parser: argparse.ArgumentParser, subject: str) -> None:
     """--plot."""
-    parser.add_argument("--plot", type=_png_path, metavar="FILE.png", help=f"draw {subject}")
+    parser.add_argument("--plot", type=suffixed(".png"), metavar="FILE.png", help=f"draw {subject}")
 
 
 def add_workers(parser: argparse.ArgumentParser) -> None:

@@ -13,7 +13,14 @@ from smdp_ref.paper.critic import PAPER_SETTINGS, Settings
 from smdp_ref.paper.scalars import Scalar
 from smdp_ref.paper.step_sizes import StepSizeRule, StepSizes
 
-__all__ = ["SCALED_SETTINGS", "SCHEDULES", "FeedbackScale", "scaled_schedule", "scaled_step_sizes"]
+__all__ = [
+    "SCALED_SETTINGS",
+    "SCHEDULES",
+    "FeedbackScale",
+    "R",
+    "scaled_schedule",
+    "scaled_step_sizes",
+]
 
 
 class _Real(Scalar, Protocol):

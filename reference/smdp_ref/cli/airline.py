@@ -1,0 +1,146 @@
+"""`smdp-ref airline`: five booking policies on the same customers."""
+
+import argparse
+import re
+from dataclasses import replace
+from pathlib import Path
+
+from smdp_ref.cli.display import print_json, print_lines, print_table, progress_bar
+from smdp_ref.cli.inputs import FARES_HELP, add_encoding
+from smdp_ref.cli.messages import notice
+from smdp_ref.cli.numerals import decimal, places
+from smdp_ref.cli.options import add_plot, add_seed, add_timing, real_number, suffixed, whole_number
+from smdp_ref.extensions.frozen import FrozenCritic
+from smdp_ref.formats.fares_csv import read_fares
+from smdp_ref.formats.output import check_target, write_files
+from smdp_ref.formats.policy_json import policy_bytes, read_policies
+from smdp_ref.paper.errors import InvalidParameterError
+from smdp_ref.paper.fares import Airline
+from smdp_ref.paper.published import SYSTEMS, PublishedSystem
+from smdp_ref.paper.simulator import PenaltyTiming
+from smdp_ref.study.comparison import BEST_STEPS, Comparison, Effort, compare, is_resolved
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    positive = real_number(1e-100, 1e100)
+    add = parser.add_argument
+    add("fares", metavar="FARES", help=f"{FARES_HELP}; or a built-in system, 3-FS1a to 4-FS2e")
+    add("--capacity", type=whole_number(1, 10**9), metavar="C", help="seats")
+    add("--bump-penalty", type=real_number(0, 1e100), metavar="B", help="for each one bumped")
+    add("--horizon", type=positive, metavar="H", help="days of booking (default 100)")
+    add_seed(parser)
+    add_plot(parser, "the comparison and the accept/deny map")
+    add("--save-policy", type=suffixed(".json"), metavar="FILE.json", help="keep both critics")
+    add("--load-policy", type=Path, metavar="FILE.json", help="evaluate saved critics; learn none")
+    add(
+        "--steps", type=whole_number(1, 10**12), default=BEST_STEPS, metavar="N",
+        help=f"how long critic-best learns (default {BEST_STEPS})",
+    )  # fmt: skip
+    add(
+        "--flights", type=whole_number(2, 10**6), metavar="N",
+        help="flights to evaluate on (default: enough to resolve half a percent)",
+    )  # fmt: skip
+    add("--divisor", type=positive, metavar="D", help="for critic-paper (default 500 or 1000)")
+    add_timing(parser)
+    add_encoding(parser)
+
+
+def run(options: argparse.Namespace) -> int:
+    system = _built_in(options.fares)
+    airline = _airline(options, system)
+    saved = _saved_critics(options.load_policy, airline) if options.load_policy else None
+    for target in filter(None, (options.plot, options.save_policy)):
+        check_target(target)
+    if airline.classes[0].sd is not None:
+        notice("notice: sd sets EMSR-b's protection levels only; simulated demand is Poisson")
+    timing = PenaltyTiming(options.penalty_timing)
+    effort = Effort(options.seed, options.steps, options.flights, timing)
+    with progress_bar("Learning and flying") as progress:
+        result = compare(airline, effort, options.divisor, saved, progress)
+    if options.save_policy:
+        write_files({options.save_policy: policy_bytes(result.critics)})
+    if options.plot:
+        from smdp_ref.study.comparison_figures import comparison_figure
+
+        write_files({options.plot: comparison_figure(result)})
+    if not is_resolved(result.policies, result.upper_bound):
+        notice("notice: an interval is wider than half a percent of the bound; raise --flights")
+    published = system if system and system.airline == airline else None
+    if options.json:
+        print_json({"effort": effort, **_content(result, published)})
+    else:
+        _print(airline, result, published)
+    return 0
+
+
+def _built_in(name: str) -> PublishedSystem | None:
+    found = next((each for key, each in SYSTEMS.items() if key.lower() == name.lower()), None)
+    if found is None and re.fullmatch(r"\d-fs\w*", name.lower()) and not Path(name).exists():
+        raise InvalidParameterError(f"no system {name}; choose from {', '.join(SYSTEMS)}", name)
+    return found
+
+
+def _airline(options: argparse.Namespace, system: PublishedSystem | None) -> Airline:
+    names = "capacity", "bump_penalty", "horizon"
+    given = {name: value for name in names if (value := getattr(options, name)) is not None}
+    if system:
+        return replace(system.airline, **given)
+    classes = read_fares(options.fares, options.encoding)
+    if options.capacity is None or options.bump_penalty is None:
+        raise InvalidParameterError("a fares file needs --capacity and --bump-penalty")
+    return Airline(classes, **given)
+
+
+def _saved_critics(path: Path, airline: Airline) -> dict[str, FrozenCritic]:
+    critics = read_policies(path)
+    learned_on = critics["critic-best"].airline
+    for name in ("fares", "capacity", "horizon"):
+        if (then := getattr(learned_on, name)) != (now := getattr(airline, name)):
+            raise InvalidParameterError(f"{path} was learned with {name} {then}, not {now}", path)
+    if learned_on != airline:
+        notice(f"notice: {path} was learned with other demand, cancellations or penalties")
+    return critics
+
+
+def _content(result: Comparison, published: PublishedSystem | None) -> dict[str, object]:
+    return {
+        "flights": result.flights,
+        "policies": result.policies,
+        "upper_bound": result.upper_bound.value,
+        "upper_bound_error": result.upper_bound.error,
+        "tighter_bound": result.tighter_bound.value,
+        "tighter_bound_error": result.tighter_bound.error,
+        "booking_limits": result.booking_limits,
+        "divisor": result.critics["critic-paper"].divisor,
+        "published": published and {"rho_emsr": published.rho_emsr, "rho_ac": published.rho_ac},
+    }
+
+
+def _print(airline: Airline, result: Comparison, published: PublishedSystem | None) -> None:
+    ceiling, tighter = result.upper_bound, result.tighter_bound
+    money = f".{places(ceiling.value)}f"
+    print_table(
+        f"{result.flights:,} flights of {airline.capacity} seats and {airline.demand:g} customers",
+        ["policy", "revenue a day", "from EMSR-b", "of bound", "load", "bumped"],
+        (
+            [
+                name,
+                f"{score.rho:{money}} ± {score.rho_ci:{money}}",
+                f"{score.difference:+{money}} ± {score.difference_ci:{money}}",
+                f"{score.rho / ceiling.value:.1%}",
+                f"{score.load_factor:.1%}",
+                f"{score.bumped:.2f}",
+            ]
+            for name, score in result.policies.items()
+        ),
+    )
+    seats = ", ".join(f"{name} {limits[-1]}" for name, limits in result.booking_limits.items())
+    print_lines(
+        "±: 95% interval. load: share of seats filled. bumped: passengers a flight.",
+        f"Upper bound {ceiling.value:{money}}, with a discretisation error of {ceiling.error:.1g}.",
+        f"Tighter bound {tighter.value:{money}}, with an error of {tighter.error:.1g}.",
+        f"Overbooking limits: {seats}.",
+        f"critic-paper has D = {decimal(result.critics['critic-paper'].divisor or 0)}.",
+    )
+    if published:
+        print_lines(f"Published: EMSR-b {published.rho_emsr:.2f}, critic {published.rho_ac:.2f}.")

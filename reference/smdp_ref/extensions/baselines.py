@@ -1,0 +1,50 @@
+"""EMSR-b with a better overbooking limit. Its protection levels stay as they are."""
+
+from collections.abc import Callable, Sequence
+from fractions import Fraction
+from functools import cache
+
+from smdp_ref.paper.emsr import (
+    booking_limits,
+    emsr_b,
+    overbooked_capacity,
+    protection_levels,
+)
+from smdp_ref.paper.fares import Airline, FareClass
+from smdp_ref.paper.scalars import total
+
+__all__ = ["tuned_limits", "weighted_cancel_probability", "weighted_limits"]
+
+
+def weighted_cancel_probability(classes: Sequence[FareClass]) -> Fraction:
+    """The share of all customers who would cancel. Section 5.3 counts each class alike.
+
+    >>> weighted_cancel_probability([FareClass(1, 90, None, 0.1), FareClass(2, 10, None, 0.3)])
+    Fraction(3, 25)
+    """
+    cancellations = total(each.mean_demand * each.cancel_probability for each in classes)
+    return cancellations / total(each.mean_demand for each in classes)
+
+
+def weighted_limits(airline: Airline) -> list[int]:
+    """The booking limits with that share as q."""
+    seats = overbooked_capacity(airline.capacity, weighted_cancel_probability(airline.classes))
+    return booking_limits(protection_levels(airline.classes), seats)
+
+
+def tuned_limits(airline: Airline, revenue: Callable[[list[int]], float]) -> list[int]:
+    """The limits whose overbooking limit earns the most `revenue`.
+
+    The search halves its step. It starts from the best of C, the paper's limit and the weighted one.
+    """
+    levels = protection_levels(airline.classes)
+    earned = cache(lambda seats: revenue(booking_limits(levels, seats)))
+    starts = weighted_limits(airline)[-1], emsr_b(airline.classes, airline.capacity)[-1]
+    best = max(int(airline.capacity), *starts, key=earned)
+    step = max(best // 8, 2)
+    while step:
+        better = max(best, max(best - step, 0), best + step, key=earned)
+        if better == best:
+            step //= 2
+        best = better
+    return booking_limits(levels, best)

@@ -1,0 +1,95 @@
+"""A state and a schedule for the airline that need no tuning to fares, seats or currency.
+
+The state (c, PI) of Section 5.2 cannot tell a full cabin early from a full cabin late. This one
+holds the class, the period, and how far sales run ahead of a steady pace. Saved policies depend
+on its constants: a state with other constants needs another name.
+"""
+
+import math
+from collections import Counter
+from collections.abc import Hashable
+from typing import TypeAlias
+
+from smdp_ref.extensions.schedules import FeedbackScale, R
+from smdp_ref.paper.booking_smdp import Observer
+from smdp_ref.paper.booking_state import Cabin
+from smdp_ref.paper.critic import Settings
+from smdp_ref.paper.fares import Airline
+from smdp_ref.paper.step_sizes import StepSizeRule, StepSizes
+
+__all__ = [
+    "BEST_SETTINGS",
+    "PaceState",
+    "expected_shows",
+    "pace_observer",
+    "visit_schedule",
+    "visit_step_sizes",
+]
+
+PaceState: TypeAlias = tuple[int, int, int]
+"""The class; the period, from 7 down to 0 at departure; and the lead over the pace, in buckets."""
+
+_PERIODS = 8
+_PACE = 0.8
+_BUCKET = 0.15
+_FURTHEST = 2.5
+
+
+def expected_shows(airline: Airline, cabin: Cabin) -> float:
+    """How many of the bookings held will show up, taking them as made evenly over time.
+
+    A booking made with a share s of the horizon left, if it is to cancel, has yet to do so with
+    chance left / s. Over s from `left` to 1 that averages `pending`.
+    """
+    left = cabin.days_left / airline.horizon
+    pending = -left * math.log(left) / (1 - left) if 0 < left < 1 else left
+    shows = 0.0
+    for sold, q in zip(cabin.sold, airline.cancel_probabilities, strict=True):
+        shows += sold * (1 - q) / (1 - q + q * pending)
+    return shows
+
+
+def pace_observer(airline: Airline) -> Observer[PaceState]:
+    """Periods get shorter and buckets narrower towards departure, where each seat counts.
+
+    Buckets scale with the square root of the seats still to sell, as the noise in demand does.
+    """
+    capacity = airline.capacity
+    demand = float(sum(c.mean_demand * (1 - c.cancel_probability) for c in airline.classes))
+    pace = _PACE * min(capacity, demand)
+
+    def observe(fare_class: int, cabin: Cabin) -> PaceState:
+        left = cabin.days_left / airline.horizon
+        lead = expected_shows(airline, cabin) + pace * left - capacity
+        furthest = _FURTHEST * math.sqrt(capacity * left + 1)
+        width = max(_BUCKET * math.sqrt(capacity * left), 1)
+        period = min(int(_PERIODS * math.cbrt(left)), _PERIODS - 1)
+        return fare_class, period, math.floor(min(max(lead, -furthest), furthest) / width)
+
+    return observe
+
+
+def visit_step_sizes(k: R, visits: R, scale: R) -> StepSizes[R]:
+    """α = 0.2 n^-0.51 / scale, β = 0.25 n^-0.55 and γ = (k + 100)^-0.65; n = 1 + visits / 1500.
+
+    >>> [round(size, 4) for size in visit_step_sizes(900.0, visits=1500.0, scale=1.0)]
+    [0.1404, 0.1708, 0.0112]
+    """
+    n = visits / 1500 + 1
+    return StepSizes(n**-0.51 / (scale * 5), n**-0.55 / 4, (k + 100) ** -0.65)
+
+
+def visit_schedule() -> StepSizeRule[float]:
+    """`visit_step_sizes` as a `Schedule`. Counting by state lets a rare state learn too."""
+    scale = FeedbackScale()
+    visits = Counter[Hashable]()
+
+    def rule(k: int, state: Hashable, feedback: float) -> StepSizes[float]:
+        visits[state] += 1
+        return visit_step_sizes(float(k), float(visits[state]), scale.include(feedback))
+
+    return rule
+
+
+BEST_SETTINGS = Settings(discount=0.998, bound=2.5, schedule=visit_schedule)
+"""λ looks some hundreds of customers ahead, which is past departure."""

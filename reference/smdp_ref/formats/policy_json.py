@@ -1,0 +1,114 @@
+"""The learned booking policies of one flight, as a JSON file."""
+
+import json
+from collections.abc import Mapping
+from typing import Annotated, Literal, TypeAlias
+
+import msgspec
+from msgspec import Meta
+
+from smdp_ref.extensions.frozen import FrozenCritic
+from smdp_ref.formats.errors import FileError
+from smdp_ref.formats.text import FilePath, read_text
+from smdp_ref.paper.fares import Airline, FareClass
+
+__all__ = ["policy_bytes", "read_policies"]
+
+FORMAT_VERSION = 1
+
+_Index: TypeAlias = Annotated[int, Meta(ge=0)]
+_PaceState: TypeAlias = tuple[
+    _Index, Annotated[int, Meta(ge=0, le=7)], Annotated[int, Meta(ge=-100, le=100)]
+]
+
+
+class _Versioned(msgspec.Struct):
+    format_version: int
+
+
+class _Class(msgspec.Struct):
+    """Fractions as text, so that they come back exactly."""
+
+    fare: str
+    mean_demand: str
+    sd: str | None
+    cancel_probability: str
+    cancel_penalty: str
+
+
+class _Paper(msgspec.Struct):
+    divisor: Annotated[float, Meta(ge=1e-100, le=1e100)]
+    accept: list[tuple[_Index, _Index]]
+    deny: list[tuple[_Index, _Index]]
+
+
+class _Best(msgspec.Struct):
+    state: Literal["pace"]
+    accept: list[_PaceState]
+    deny: list[_PaceState]
+
+
+class _File(_Versioned):
+    classes: list[_Class]
+    capacity: int
+    bump_penalty: float
+    horizon: float
+    critic_paper: _Paper
+    critic_best: _Best
+
+
+def _decisions(critic: FrozenCritic) -> dict[str, object]:
+    states = sorted(critic.accepts)
+    return {
+        "accept": [state for state in states if critic.accepts[state]],
+        "deny": [state for state in states if not critic.accepts[state]],
+    }
+
+
+def policy_bytes(critics: Mapping[str, FrozenCritic]) -> bytes:
+    """critic-paper and critic-best, with the flight that they learned on."""
+    paper, best = critics["critic-paper"], critics["critic-best"]
+    airline = best.airline
+    content = {
+        "format_version": FORMAT_VERSION,
+        "classes": [
+            {name: None if value is None else str(value) for name, value in vars(each).items()}
+            for each in airline.classes
+        ],
+        "capacity": int(airline.capacity),
+        "bump_penalty": float(airline.bump_penalty),
+        "horizon": float(airline.horizon),
+        "critic_paper": {"divisor": paper.divisor, **_decisions(paper)},
+        "critic_best": {"state": "pace", **_decisions(best)},
+    }
+    return json.dumps(content).encode() + b"\n"
+
+
+def _frozen(airline: Airline, divisor: float | None, stored: _Paper | _Best) -> FrozenCritic:
+    accepts = {tuple(state): True for state in stored.accept}
+    accepts |= {tuple(state): False for state in stored.deny}
+    if len(accepts) < len(stored.accept) + len(stored.deny):
+        raise ValueError("a state is listed twice")
+    if any(state[0] >= len(airline.classes) for state in accepts):
+        raise ValueError("a state has a class that the flight lacks")
+    return FrozenCritic(airline, divisor, accepts)
+
+
+def read_policies(path: FilePath) -> dict[str, FrozenCritic]:
+    """What `policy_bytes` wrote."""
+    text = read_text(path)
+    try:
+        parsed = json.loads(text)
+        if (version := msgspec.convert(parsed, _Versioned).format_version) != FORMAT_VERSION:
+            raise ValueError(
+                f"its format version is {version}; this release reads {FORMAT_VERSION}"
+            )
+        file = msgspec.convert(parsed, _File)
+        classes = tuple(FareClass(**msgspec.structs.asdict(each)) for each in file.classes)
+        airline = Airline(classes, file.capacity, file.bump_penalty, file.horizon)
+        return {
+            "critic-paper": _frozen(airline, file.critic_paper.divisor, file.critic_paper),
+            "critic-best": _frozen(airline, None, file.critic_best),
+        }
+    except (ValueError, RecursionError, msgspec.ValidationError) as error:
+        raise FileError(f"{path} is not a saved policy: {error}", path) from None

@@ -1,0 +1,193 @@
+"""Five booking policies on the same customers, under the two revenue bounds."""
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from statistics import fmean
+
+from smdp_ref.extensions.baselines import tuned_limits, weighted_limits
+from smdp_ref.extensions.booking_critic import BEST_SETTINGS
+from smdp_ref.extensions.bounds import Bound, tighter_bound, upper_bound
+from smdp_ref.extensions.frozen import BookingState, FrozenCritic, observer
+from smdp_ref.paper.booking_smdp import ACCEPT, BookingEnvironment, limit_policy
+from smdp_ref.paper.critic import Step, learned_action
+from smdp_ref.paper.emsr import emsr_b
+from smdp_ref.paper.errors import InvalidParameterError, TooLargeError
+from smdp_ref.paper.fares import Airline
+from smdp_ref.paper.scalars import check_count
+from smdp_ref.paper.simulator import FlightResult, PenaltyTiming, draw_customers, fly
+from smdp_ref.study.flights import fly_together, stream, train
+from smdp_ref.study.intervals import differences, estimate
+from smdp_ref.study.parallel import Progress
+from smdp_ref.study.reproduction import FULL, PAPER_AIRLINE_SETTINGS
+
+__all__ = [
+    "BEST_STEPS",
+    "Comparison",
+    "Effort",
+    "Score",
+    "compare",
+    "default_divisor",
+    "is_resolved",
+]
+
+BEST_STEPS = 1_000_000
+MAX_SIMULATED_DEMAND = 5000
+MAX_SIMULATED_CAPACITY = 10_000
+
+# Revenue varies about as the square root of the customers flown, whatever the size of the flight.
+_CUSTOMERS = 400_000
+_EXTRA_BATCHES = 8
+_FEWEST_FLIGHTS = 100
+_STAGES = 100
+
+
+@dataclass(frozen=True)
+class Effort:
+    """How much to simulate, and from which seed."""
+
+    seed: int = 0
+    steps: int = BEST_STEPS
+    """About how long critic-best learns. critic-paper stops earlier, after 1,000 flights."""
+    flights: int | None = None
+    """For the evaluation; by default 400,000 customers, and up to three times that if needed."""
+    timing: PenaltyTiming = PenaltyTiming.BOOKING
+
+    def __post_init__(self) -> None:
+        check_count(self.steps, "steps", least=1)
+        check_count(2 if self.flights is None else self.flights, "flights", least=2)
+
+
+@dataclass(frozen=True)
+class Score:
+    """What a policy earned. A `_ci` is the half-width of a 95% interval over flights."""
+
+    rho: float
+    """Revenue a day."""
+    rho_ci: float
+    difference: float
+    """From EMSR-b, flight by flight."""
+    difference_ci: float
+    load_factor: float
+    bumped: float
+    """Passengers a flight."""
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """The result for one flight."""
+
+    policies: Mapping[str, Score]
+    upper_bound: Bound
+    tighter_bound: Bound
+    flights: int
+    booking_limits: Mapping[str, Sequence[int]]
+    critics: Mapping[str, FrozenCritic]
+
+
+def default_divisor(airline: Airline) -> float:
+    """The D of Section 5.4.2 for three classes, or its D for four if there are more."""
+    return 500.0 if len(airline.classes) <= 3 else 1000.0
+
+
+def compare(
+    airline: Airline,
+    effort: Effort,
+    divisor: float | None = None,
+    critics: Mapping[str, FrozenCritic] | None = None,
+    progress: Progress = lambda _done, _total: None,
+) -> Comparison:
+    """Tune, learn unless `critics` are given, and evaluate, each on a stream of its own."""
+    _check_size(airline)
+    flights = effort.flights or max(math.ceil(_CUSTOMERS / airline.demand), _FEWEST_FLIGHTS)
+    limits = {
+        "emsr-b": emsr_b(airline.classes, airline.capacity),
+        "emsr-b-weighted": weighted_limits(airline),
+        "emsr-b-tuned": _tune(airline, flights, effort.seed),
+    }
+    critics = critics or {
+        "critic-paper": _learn(
+            airline, divisor or default_divisor(airline), effort, lambda _: None
+        ),
+        "critic-best": _learn(
+            airline, None, effort, lambda share: progress(20 + int(55 * share), _STAGES)
+        ),
+    }
+    policies = {name: limit_policy(each) for name, each in limits.items()}
+    policies |= {name: critic.policy() for name, critic in critics.items()}
+    bound, draw = upper_bound(airline), stream(effort.seed, "evaluate")
+    flown: list[list[FlightResult]] = [[] for _ in policies]
+    for batch in [flights] + [flights // 4] * (0 if effort.flights else _EXTRA_BATCHES):
+        for index, more in enumerate(fly_together(airline, [*policies.values()], batch, draw)):
+            flown[index] += more
+        scores = {name: _score(airline, flown[n], flown[0]) for n, name in enumerate(policies)}
+        if is_resolved(scores, bound):
+            break
+    progress(_STAGES, _STAGES)
+    return Comparison(scores, bound, tighter_bound(airline), len(flown[0]), limits, critics)
+
+
+def is_resolved(scores: Mapping[str, Score], bound: Bound) -> bool:
+    """Whether every interval is within half a percent of the bound."""
+    widest = max(max(score.rho_ci, score.difference_ci) for score in scores.values())
+    return widest <= bound.value / 200
+
+
+def _check_size(airline: Airline) -> None:
+    if airline.demand > MAX_SIMULATED_DEMAND or airline.capacity > MAX_SIMULATED_CAPACITY:
+        raise TooLargeError(
+            f"a simulated flight can have {MAX_SIMULATED_DEMAND:,} customers and "
+            f"{MAX_SIMULATED_CAPACITY:,} seats; count both in blocks, or use emsr",
+            airline,
+        )
+    if airline.demand < 1:
+        raise InvalidParameterError(
+            f"total mean demand is {airline.demand:g}, and must be at least 1; "
+            "give it for the whole horizon, not for a day",
+            airline.demand,
+        )
+
+
+def _tune(airline: Airline, most_flights: int, seed: int) -> list[int]:
+    draw = stream(seed, "tune")
+    count = min(most_flights, math.ceil(_CUSTOMERS / 3 / airline.demand))
+    flights = [draw_customers(airline, draw) for _ in range(count)]
+
+    def revenue(limits: list[int]) -> float:
+        return math.fsum(fly(airline, each, limit_policy(limits)).revenue for each in flights)
+
+    return tuned_limits(airline, revenue)
+
+
+def _learn(
+    airline: Airline, divisor: float | None, effort: Effort, report: Callable[[float], object]
+) -> FrozenCritic:
+    flights = math.ceil(effort.steps / airline.demand)
+    settings, purpose = BEST_SETTINGS, "learn/best"
+    if divisor is not None:
+        flights = min(flights, FULL.learning_flights)
+        settings, purpose = PAPER_AIRLINE_SETTINGS, "learn/paper"
+    environment = BookingEnvironment(airline, observer(airline, divisor), effort.timing)
+
+    def watch(step: Step[BookingState, float]) -> None:
+        if step.k % 20_000 == 0:
+            report(environment.departures / flights)
+
+    tables = train(environment, settings, flights, stream(effort.seed, purpose), watch)
+    accepts = {state: learned_action(tables, state) == ACCEPT for state in tables.preferences}
+    return FrozenCritic(airline, divisor, accepts)
+
+
+def _score(
+    airline: Airline, flown: Sequence[FlightResult], baseline: Sequence[FlightResult]
+) -> Score:
+    own, other = ([each.revenue / airline.horizon for each in run] for run in (flown, baseline))
+    rho, difference = estimate(own), estimate(differences(own, other))
+    return Score(
+        rho=rho.mean,
+        rho_ci=rho.half_width,
+        difference=difference.mean,
+        difference_ci=difference.half_width,
+        load_factor=fmean(each.boarded for each in flown) / airline.capacity,
+        bumped=fmean(each.bumped for each in flown),
+    )

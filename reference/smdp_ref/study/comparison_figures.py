@@ -1,0 +1,62 @@
+"""The comparison of booking policies, and the map of what a critic has learned."""
+
+import numpy as np
+from matplotlib.colors import ListedColormap
+from matplotlib.figure import SubFigure
+from matplotlib.patches import Patch
+
+from smdp_ref.extensions.frozen import FrozenCritic
+from smdp_ref.study.comparison import Comparison
+from smdp_ref.study.drawing import new_figure, png
+
+__all__ = ["comparison_figure"]
+
+_COLOURS = {"deny": "#d95f02", "accept": "#9ecae1"}
+_SHOWN_CLASSES = 12
+_ACROSS = 4
+
+
+def comparison_figure(result: Comparison) -> bytes:
+    """Revenues with their intervals and the bounds, above critic-best's decisions."""
+    critic = result.critics["critic-best"]
+    shown = min(len(critic.airline.classes), _SHOWN_CLASSES)
+    rows = -(-shown // _ACROSS)
+    figure = new_figure(10, 3.6 + 3.2 * rows)
+    grid = figure.add_gridspec(2, 1, height_ratios=[3.2, 0.4 + 3.2 * rows])
+    _draw_revenues(figure.add_subfigure(grid[0]), result)
+    _draw_map(figure.add_subfigure(grid[1]), critic, shown, rows)
+    return png(figure)
+
+
+def _draw_revenues(panel: SubFigure, result: Comparison) -> None:
+    axes, scores = panel.add_subplot(), result.policies.values()
+    means, errors = [each.rho for each in scores], [each.rho_ci for each in scores]
+    axes.errorbar(means, range(len(means)), xerr=errors, fmt="o", capsize=4)
+    axes.axvline(result.upper_bound.value, color="black", ls="--", label="upper bound")
+    axes.axvline(result.tighter_bound.value, color="grey", ls=":", label="tighter bound")
+    axes.set_yticks(range(len(means)), list(result.policies))
+    axes.set(xlabel=f"revenue a day, with 95% intervals over {result.flights:,} flights")
+    axes.set_ylim(len(means) - 0.5, -0.5)
+    axes.grid(axis="y", alpha=0.3)
+    axes.legend(loc="center left", bbox_to_anchor=(1, 0.5))
+
+
+def _draw_map(panel: SubFigure, critic: FrozenCritic, shown: int, rows: int) -> None:
+    periods, leads = ([state[part] for state in critic.accepts] or [0] for part in (1, 2))
+    low, high = min(leads), max(leads)
+    grids = np.full((len(critic.airline.classes), high - low + 1, max(periods) + 1), np.nan)
+    for (fare_class, period, lead), accepted in critic.accepts.items():
+        grids[fare_class, lead - low, period] = accepted
+    colours = ListedColormap(list(_COLOURS.values()))
+    for fare_class in range(shown):
+        axes = panel.add_subplot(rows, min(shown, _ACROSS), fare_class + 1)
+        edges = np.arange(max(periods) + 2) - 0.5, np.arange(low, high + 2) - 0.5
+        axes.pcolormesh(*edges, grids[fare_class], cmap=colours, vmin=0, vmax=1)
+        axes.invert_xaxis()
+        axes.set_title(f"fare {critic.airline.fares[fare_class]:.10g}", fontsize="medium")
+        axes.set_xlabel("period (0 ends at departure)")
+        if fare_class % _ACROSS == 0:
+            axes.set_ylabel("lead of sales over the pace, in buckets")
+    keys = {**_COLOURS, "never met": "white"}
+    patches = [Patch(facecolor=each, edgecolor="grey", label=name) for name, each in keys.items()]
+    panel.legend(handles=patches, loc="outside upper center", ncols=3, title="critic-best")
