@@ -35,7 +35,7 @@ def weighted_limits(airline: Airline) -> list[int]:
 def tuned_limits(airline: Airline, revenue: Callable[[list[int]], float]) -> list[int]:
     """The limits whose overbooking limit earns the most `revenue`.
 
-    The search halves its step. It starts from the best of C, the paper's limit and the weighted one.
+    The search starts from the best of C, the paper's limit and the weighted one.
     """
     levels = protection_levels(airline.classes)
     earned = cache(lambda seats: revenue(booking_limits(levels, seats)))

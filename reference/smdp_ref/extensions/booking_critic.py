@@ -27,12 +27,12 @@ __all__ = [
 ]
 
 PaceState: TypeAlias = tuple[int, int, int]
-"""The class; the period, from 7 down to 0 at departure; and the lead over the pace, in buckets."""
+"""The class; the period, from 3 down to 0 at departure; and the lead over the pace, in buckets."""
 
-_PERIODS = 8
-_PACE = 0.8
-_BUCKET = 0.15
-_FURTHEST = 2.5
+_PERIODS = 4
+_PACE = 0.85
+_BUCKET = 0.2
+_FURTHEST = 2.0
 
 
 def expected_shows(airline: Airline, cabin: Cabin) -> float:
@@ -70,13 +70,13 @@ def pace_observer(airline: Airline) -> Observer[PaceState]:
 
 
 def visit_step_sizes(k: R, visits: R, scale: R) -> StepSizes[R]:
-    """α = 0.2 n^-0.51 / scale, β = 0.25 n^-0.55 and γ = (k + 100)^-0.65; n = 1 + visits / 1500.
+    """α = 0.2 n^-0.51 / scale, β = 0.3 n^-0.55 and γ = (k + 100)^-0.65; n = 1 + visits / 1000.
 
-    >>> [round(size, 4) for size in visit_step_sizes(900.0, visits=1500.0, scale=1.0)]
-    [0.1404, 0.1708, 0.0112]
+    >>> [round(size, 4) for size in visit_step_sizes(900.0, visits=1000.0, scale=1.0)]
+    [0.1404, 0.2049, 0.0112]
     """
-    n = visits / 1500 + 1
-    return StepSizes(n**-0.51 / (scale * 5), n**-0.55 / 4, (k + 100) ** -0.65)
+    n = visits / 1000 + 1
+    return StepSizes(n**-0.51 / (scale * 5), n**-0.55 * 3 / 10, (k + 100) ** -0.65)
 
 
 def visit_schedule() -> StepSizeRule[float]:
@@ -91,5 +91,5 @@ def visit_schedule() -> StepSizeRule[float]:
     return rule
 
 
-BEST_SETTINGS = Settings(discount=0.998, bound=2.5, schedule=visit_schedule)
-"""λ looks some hundreds of customers ahead, which is past departure."""
+BEST_SETTINGS = Settings(discount=0.997, bound=1.5, schedule=visit_schedule)
+"""λ looks some hundreds of customers ahead, and the small q_0 keeps both actions in use."""

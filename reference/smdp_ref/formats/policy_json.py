@@ -18,7 +18,7 @@ FORMAT_VERSION = 1
 
 _Index: TypeAlias = Annotated[int, Meta(ge=0)]
 _PaceState: TypeAlias = tuple[
-    _Index, Annotated[int, Meta(ge=0, le=7)], Annotated[int, Meta(ge=-100, le=100)]
+    _Index, Annotated[int, Meta(ge=0, le=3)], Annotated[int, Meta(ge=-100, le=100)]
 ]
 
 

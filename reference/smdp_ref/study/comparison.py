@@ -128,9 +128,11 @@ def compare(
 
 
 def is_resolved(scores: Mapping[str, Score], bound: Bound) -> bool:
-    """Whether every interval is within half a percent of the bound."""
-    widest = max(max(score.rho_ci, score.difference_ci) for score in scores.values())
-    return widest <= bound.value / 200
+    """Each interval is within half a percent of the bound, or tiny beside its difference."""
+    return all(
+        max(each.rho_ci, each.difference_ci) <= max(bound.value / 200, abs(each.difference) / 20)
+        for each in scores.values()
+    )
 
 
 def _check_size(airline: Airline) -> None:
