@@ -15,7 +15,7 @@ from smdp_ref.study.schedule_trials import CASES, Trial, run_trials
 from smdp_ref.study.survey_figures import schedules_figure, systems_figure
 from smdp_ref.study.twenty_systems import SystemSummary, compare_systems
 
-_QUICK_STEPS, _QUICK_FLIGHTS = 10_000, 30
+_QUICK_STEPS, _QUICK_FLIGHTS = 2000, 10
 _SMALL_LOSS = 0.02
 
 

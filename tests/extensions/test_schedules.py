@@ -1,0 +1,50 @@
+import math
+from fractions import Fraction as F
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from smdp_ref import SMDP, learn_model, small_case
+from smdp_ref.extensions.booking_critic import visit_schedule
+from smdp_ref.extensions.schedules import FeedbackScale, scaled_schedule
+from smdp_ref.oracle.strategies import smdps
+from smdp_ref.paper.published import TABLE_1
+
+
+def test_the_scaled_schedule_by_hand():
+    rule = scaled_schedule()
+    assert rule(1, "a", -3.0) == pytest.approx((2 * 101**-0.51, 101**-0.55, 101**-0.6))
+    assert rule(2, "b", 4.0).alpha == pytest.approx(6 / math.sqrt(12.5) * 102**-0.51)
+
+
+def test_the_visit_schedule_counts_each_state_apart():
+    rule = visit_schedule()
+    sizes = [rule(k, state, 2.0) for k, state in enumerate("aab", start=1)]
+    assert sizes[1] == pytest.approx((0.1 * 1.002**-0.51, 0.3 * 1.002**-0.55, 102**-0.65))
+    assert sizes[2] == pytest.approx((*sizes[0][:2], 103**-0.65))
+
+
+def test_the_scale_neither_dies_away_nor_overflows():
+    scale = FeedbackScale()
+    assert scale.include(0.0) == 1
+    assert scale.include(1e200) == pytest.approx(1e200 / math.sqrt(2))
+    assert [scale.include(0.0) for _ in range(20_000)][-1] == pytest.approx(1e198)
+
+
+@given(smdps(), st.integers(-40, 40), st.integers(-20, 20))
+def test_units_change_nothing(model, money, clock):
+    """Powers of two scale a float exactly, so the two runs must agree to the last bit."""
+    money, clock = F(2) ** money, F(2) ** clock
+    rows = [
+        [[(j, p, r * money, t * clock) for j, p, r, t in row] for row in rs] for rs in model.rows
+    ]
+    plain, scaled = learn_model(model, steps=200), learn_model(SMDP(rows), steps=200)
+    assert scaled.tables.preferences == plain.tables.preferences
+    assert scaled.rho == plain.rho * money / clock
+
+
+@pytest.mark.parametrize("case", [4, 10])
+def test_the_defaults_find_the_optimum_of_the_hardest_cases(case):
+    """Case 4 has the highest λ̄, and Case 10 the widest rewards."""
+    assert tuple(a + 1 for a in learn_model(small_case(case)).policy) == TABLE_1[case].policy
