@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: install test test-deep lint proofs mutate reproduce bench
+.PHONY: install test test-deep lint proofs mutate reproduce bench wheel
 
 install: .venv/.core
 
@@ -43,3 +43,10 @@ reproduce: .venv/.core
 bench: .venv/.core
 	-@$(MAKE) --no-print-directory .venv/.bench
 	$(BIN)/python -m benchmarks
+
+# The wheel alone, away from the sources, must hold all that the command needs.
+wheel: .venv/.dev
+	rm -rf build/wheel
+	$(BIN)/python -m build --wheel --outdir build/wheel >/dev/null
+	$(BIN)/python -m pip install --quiet --no-deps --target build/wheel/site build/wheel/*.whl
+	cd build/wheel/site && ../../../$(BIN)/python -m smdp_ref vectors --out ../vectors

@@ -77,6 +77,14 @@ def test_the_grid_at_its_ends():
     assert lambda_bar_on_grid(detour(5, -1000)) == 0
 
 
+def test_the_threshold_of_a_model_whose_gain_is_past_the_limit_on_inputs():
+    rows = [
+        [[(j, p, r * 10**90, t / 10**90) for j, p, r, t in row] for row in choices]
+        for choices in small_case(5).rows
+    ]
+    assert lambda_bar(SMDP(rows)).fraction == lambda_bar(small_case(5)).fraction
+
+
 def test_an_irrational_threshold():
     # ρ* = 0, and the loop's advantage is 1 - 2λ², so it is wrongly greedy up to 1/√2.
     root = lambda_bar(detour(1, 0, -2))

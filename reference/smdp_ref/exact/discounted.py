@@ -51,7 +51,9 @@ def solve_discounted(
     >>> [solve_discounted(small_case(5), Fraction(40, 3), each).policy for each in (0.2, 0.3)]
     [(1, 1), (1, 0)]
     """
-    rho, discount = rational(rho, "ρ"), rational(discount, "λ")
+    # The limits on the size of an input do not apply to a computed ρ*.
+    rho = rho if isinstance(rho, Fraction) else rational(rho, "ρ")
+    discount = discount if isinstance(discount, Fraction) else rational(discount, "λ")
     policy: Policy = (0,) * len(model.rows)
     while True:
         values = discounted_values(model, policy, rho, discount)

@@ -30,7 +30,7 @@ class Tally:
     failures: list[tuple[Case, Failure]] = field(default_factory=list)
 
     def smallest(self) -> tuple[Case, Failure]:
-        """The shortest input among the failures that name the likeliest equation.
+        """The smallest input among the failures that name the likeliest equation.
 
         A step that is cut off at q_0 can hide the real cause, so it counts only if no other fails.
         """
@@ -39,8 +39,14 @@ class Tally:
         likeliest = max(votes, key=lambda equation: (equation not in masked, votes[equation]))
         return min(
             (pair for pair in self.failures if pair[1].equation == likeliest),
-            key=lambda pair: len(msgspec.json.encode(pair[1].call)),
+            key=lambda pair: _size(pair[1].call),
         )
+
+
+def _size(call: Call) -> tuple[int, int]:
+    """How many numbers an input has, and how many digits that are not 0."""
+    text = msgspec.json.encode(call)
+    return text.count(b","), sum(map(text.count, b"123456789"))
 
 
 @dataclass

@@ -1,13 +1,12 @@
 """Files of cases: the shipped vectors, and failures saved for replay."""
 
 import json
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from importlib import resources
 from typing import NamedTuple
 
 import msgspec
 
-from smdp_ref.oracle.expectation import Expectation
 from smdp_ref.oracle.operations import OPERATIONS
 from smdp_ref.oracle.operations.base import Call, Record
 from smdp_ref.oracle.rounding import FLOAT64, Profile
@@ -37,7 +36,8 @@ class _StoredCase(Record, frozen=True):
     id: str
     aims_at: str
     input: dict[str, object]
-    expected: list[Expectation]
+    expected: Sequence[object]
+    """For other programs. It is not read back, so its wording is free to change."""
 
 
 class _Versioned(msgspec.Struct):
