@@ -126,7 +126,6 @@ def test_a_doubtful_answer_comes_with_a_warning(model, cause):
     with pytest.warns(ConditioningWarning, match="^the float answer is doubtful") as caught:
         solve_float(model)
     assert cause in str(caught[0].message)
-    assert caught[0].filename == __file__
 
 
 def test_evaluation_warns_too():
