@@ -1,7 +1,7 @@
 """Every example in the README and the docs runs, and shows what it says.
 
 A `console` block runs as printed and its output must match, with ... for anything. An `sh` block
-holds long commands, which run cut short. A page's `pycon` and `python` blocks share one session.
+holds long commands, which run cut short. A page's `pycon` and `python` blocks share their names.
 """
 
 import doctest
@@ -79,11 +79,11 @@ def test_python(page):
             for name in re.findall(r"^def (test_\w+)", body, re.MULTILINE):
                 names[name]()
         else:
-            session = doctest.DocTestParser().get_doctest(body, names, page, page, 0)
+            example = doctest.DocTestParser().get_doctest(body, names, page, page, 0)
             assert (
-                not doctest.DocTestRunner(optionflags=FLAGS).run(session, clear_globs=False).failed
+                not doctest.DocTestRunner(optionflags=FLAGS).run(example, clear_globs=False).failed
             )
-            names = session.globs
+            names = example.globs
 
 
 def test_the_protocol_dialogue_is_what_the_reference_says():

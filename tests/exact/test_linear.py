@@ -56,6 +56,14 @@ def test_roots_are_found_ordered_and_told_apart():
                 assert expected[i] < separate(first, second) < expected[j]
 
 
+@pytest.mark.parametrize(
+    ("coefficients", "expected"), [([2, 0, -1], [0.5**0.5]), ([1, -2, -1, 2], [1]), ([1, 0, 1], [])]
+)
+def test_only_roots_from_0_to_1_are_found(coefficients, expected):
+    roots = roots_in_unit_interval([F(each) for each in coefficients])
+    assert [float(root) for root in roots] == pytest.approx(expected)
+
+
 def test_two_roots_of_one_polynomial_with_overlapping_intervals():
     low, high = Root((5, -5, 1), F(0), F(3, 5)), Root((5, -5, 1), F(2, 5), F(1))
     assert is_below(low, high)
