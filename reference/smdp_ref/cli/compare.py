@@ -1,7 +1,7 @@
 """`smdp-ref compare`: the two studies that go past the paper."""
 
 import argparse
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from statistics import fmean
 
@@ -40,11 +40,14 @@ def run(options: argparse.Namespace) -> int:
 
 
 def _store(
-    options: argparse.Namespace, rows: Sequence[Mapping[str, object]], figure: bytes, **plan: object
+    options: argparse.Namespace,
+    rows: Sequence[Mapping[str, object]],
+    draw: Callable[[], bytes],
+    **plan: object,
 ) -> None:
     report = {**plan, "seed": options.seed, options.study: rows}
     if options.out:
-        files = {"json": json_bytes(report), "csv": csv_bytes(rows), "png": figure}
+        files = {"json": json_bytes(report), "csv": csv_bytes(rows), "png": draw()}
         write_files({options.out / f"{options.study}.{kind}": each for kind, each in files.items()})
     if options.json:
         print_json(report)
@@ -61,7 +64,7 @@ def _airline(options: argparse.Namespace) -> None:
         | {f"{policy}-sd": each.spread(policy) for policy in each.by_seed}
         for each in systems
     ]
-    _store(options, rows, systems_figure(systems), seeds=seeds, steps=effort.steps)
+    _store(options, rows, lambda: systems_figure(systems), seeds=seeds, steps=effort.steps)
     if not options.json:
         _print_systems(systems, seeds)
 
@@ -121,7 +124,7 @@ def _schedules(options: argparse.Namespace) -> None:
     for trial in trials:
         groups.setdefault((trial.schedule, trial.models), []).append(trial)
     rows = [_tally(group) for group in groups.values()]
-    _store(options, rows, schedules_figure(trials), seeds=seeds, steps=steps)
+    _store(options, rows, lambda: schedules_figure(trials), seeds=seeds, steps=steps)
     if not options.json:
         print_table(
             f"Runs of {steps:,} steps. A loss is a share of the range from best to worst policy.",

@@ -4,6 +4,7 @@ import argparse
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
+from typing import TypeVar
 
 from smdp_ref.paper.simulator import PenaltyTiming
 
@@ -18,28 +19,29 @@ __all__ = [
 ]
 
 
-def whole_number(least: int, most: int = 10**18) -> Callable[[str], int]:
-    """An argument type for a whole number in a range."""
+_Number = TypeVar("_Number", int, float)
 
-    def parse(text: str) -> int:
+
+def _in_range(
+    read: Callable[[str], _Number], least: float, most: float, wanted: str
+) -> Callable[[str], _Number]:
+    def parse(text: str) -> _Number:
         with suppress(ValueError):
-            if least <= (number := int(text)) <= most:
+            if least <= (number := read(text)) <= most:
                 return number
-        raise argparse.ArgumentTypeError(f"{text!r} is not a whole number from {least} to {most:,}")
+        raise argparse.ArgumentTypeError(f"{text!r} is not {wanted}")
 
     return parse
+
+
+def whole_number(least: int, most: int = 10**18) -> Callable[[str], int]:
+    """An argument type for a whole number in a range."""
+    return _in_range(int, least, most, f"a whole number from {least} to {most:,}")
 
 
 def real_number(least: float, most: float) -> Callable[[str], float]:
     """An argument type for a number in a range."""
-
-    def parse(text: str) -> float:
-        with suppress(ValueError):
-            if least <= (number := float(text)) <= most:
-                return number
-        raise argparse.ArgumentTypeError(f"{text!r} is not a number from {least:g} to {most:g}")
-
-    return parse
+    return _in_range(float, least, most, f"a number from {least:g} to {most:g}")
 
 
 def add_seed(parser: argparse.ArgumentParser) -> None:

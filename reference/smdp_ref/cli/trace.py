@@ -11,7 +11,6 @@ from smdp_ref.extensions.schedules import FeedbackScale
 from smdp_ref.formats.labels import named_policy
 from smdp_ref.paper.critic import Settings, Step
 from smdp_ref.paper.model import SMDP
-from smdp_ref.study.learning import learn_model
 from smdp_ref.study.tracing import TracedStep, trace
 
 _DIGITS = 6
@@ -23,8 +22,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(options: argparse.Namespace) -> int:
     model, settings = load_model(options), chosen_settings(options)
-    steps = trace(model, settings, options.steps, options.seed)
-    learned = learn_model(model, steps=options.steps, seed=options.seed, settings=settings)
+    steps, learned = trace(model, settings, options.steps, options.seed)
     policy = named_policy(model, learned.policy)
     if options.json:
         records = [_record(model, each) for each in steps]

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 from smdp_ref.exact.average import solve
 from smdp_ref.exact.evaluation import evaluate
@@ -32,6 +32,12 @@ class Learned:
     tables: Tables[int, float]
     """All that it remembers."""
 
+    @classmethod
+    def of(cls, model: SMDP, tables: Tables[int, float]) -> Self:
+        """Step 7 in every state of `model`."""
+        policy = tuple(learned_action(tables, state) for state in range(len(model.rows)))
+        return cls(policy, tables.rho, tables)
+
 
 def learn_model(
     model: SMDP,
@@ -47,9 +53,7 @@ def learn_model(
     >>> learn_model(small_case(9), steps=20_000).policy
     (0, 1)
     """
-    tables = learn(TabularEnvironment(model, float), settings, steps, seed, watch)
-    policy = tuple(learned_action(tables, state) for state in range(len(model.rows)))
-    return Learned(policy, tables.rho, tables)
+    return Learned.of(model, learn(TabularEnvironment(model, float), settings, steps, seed, watch))
 
 
 class History:

@@ -6,6 +6,7 @@ from smdp_ref.paper.critic import Settings, Step, learn
 from smdp_ref.paper.environment import TabularEnvironment, Transition
 from smdp_ref.paper.model import SMDP
 from smdp_ref.paper.sampling import Draw
+from smdp_ref.study.learning import Learned
 
 __all__ = ["TracedStep", "trace"]
 
@@ -27,8 +28,10 @@ class _Recording(TabularEnvironment[float]):
         return super().transition(state, action, lambda: self.last_draw)
 
 
-def trace(model: SMDP, settings: Settings[float], steps: int, seed: int) -> list[TracedStep]:
-    """The very steps that `learn_model` takes with these arguments."""
+def trace(
+    model: SMDP, settings: Settings[float], steps: int, seed: int
+) -> tuple[list[TracedStep], Learned]:
+    """The very steps that `learn_model` takes with these arguments, and where they end."""
     environment = _Recording(model, float)
     traced: list[TracedStep] = []
 
@@ -37,5 +40,5 @@ def trace(model: SMDP, settings: Settings[float], steps: int, seed: int) -> list
         totals = (last.total_reward, last.total_time) if last else (0.0, 0.0)
         traced.append(TracedStep(step, environment.last_draw, *totals))
 
-    learn(environment, settings, steps, seed, watch)
-    return traced
+    tables = learn(environment, settings, steps, seed, watch)
+    return traced, Learned.of(model, tables)
