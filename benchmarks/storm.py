@@ -1,35 +1,41 @@
-"""An SMDP as a Markov automaton, for Storm: an action earns r̄, then waits with rates p / t̄."""
+"""An SMDP as a Markov automaton, for Storm: an action earns r̄, then waits with rates p / t̄.
 
-import tempfile
+Run as a program, it prints the best gain from state 0 of the automaton in a file.
+"""
+
+import sys
+from collections.abc import Callable
 from fractions import Fraction
-from pathlib import Path
 
-import stormpy
-
-from smdp_ref import SMDP
-from smdp_ref.paper.model import expected_reward, expected_time
+from benchmarks.models import Moves
 
 
-def _program(model: SMDP) -> str:
-    """In the PRISM language. a = 0 while choosing; otherwise it is the action taken, from 1."""
-    commands, rewards = [], []
-    for i, choices in enumerate(model.rows):
-        for a, row in enumerate(choices, start=1):
-            time = expected_time(row)
-            waits = " + ".join(f"({p / time}) : (s'={j}) & (a'=0)" for j, p, _, _ in row)
-            commands += [f"[a{a}] s={i} & a=0 -> (a'={a});", f"<> s={i} & a={a} -> {waits};"]
-            rewards.append(f"[a{a}] s={i} : {expected_reward(row)};")
-    variables = f"s : [0..{len(model.rows) - 1}]; a : [0..{max(map(len, model.rows))}];"
-    parts = ["ma", "module smdp", variables, *commands, "endmodule", "rewards", *rewards]
-    return "\n".join([*parts, "endrewards"])
+def automaton_text(rows: Moves, number: Callable[[Fraction], object]) -> str:
+    """In Storm's explicit format, its quickest to read. The waiting states come last."""
+    size, choosing, waiting = len(rows), list[str](), list[str]()
+    for i, choices in enumerate(rows):
+        choosing.append(f"state {i} !0 [0]{' init' * (i == 0)}\n")
+        for a, row in enumerate(choices):
+            reward = sum((p * r for _, p, r, _ in row), Fraction())
+            time = sum((p * t for _, p, _, t in row), Fraction())
+            choosing.append(f"\taction {a} [{number(reward)}]\n\t\t{size + len(waiting)} : 1\n")
+            moves = "".join(f"\t\t{j} : {number(p)}\n" for j, p, _, _ in sorted(row))
+            head = f"state {size + len(waiting)} !{number(1 / time)} [0]\n\taction 0 [0]\n"
+            waiting.append(head + moves)
+    counts = f"@nr_states\n{size + len(waiting)}\n@nr_choices\n{2 * len(waiting)}\n"
+    header = f"@type: Markov Automaton\n@parameters\n\n@reward_models\nr\n{counts}@model\n"
+    return header + "".join(choosing + waiting)
 
 
-def storm_gain(model: SMDP) -> Fraction:
-    """The best gain from state 0, by Storm's exact mode."""
-    with tempfile.TemporaryDirectory() as folder:
-        (path := Path(folder) / "smdp.ma").write_text(_program(model))
-        program = stormpy.parse_prism_program(str(path))
-    query = stormpy.parse_property("Rmax=? [LRA]", program)
-    automaton = stormpy.build_model[stormpy.Rational](program, query)
-    result = stormpy.model_checking(automaton, query)
-    return Fraction(str(result.get_value(automaton.initial_states[0])))
+def main() -> None:
+    import stormpy
+
+    path, mode = sys.argv[1:]
+    number = stormpy.Rational if mode == "exact" else float
+    automaton = stormpy.build_model_from_drn[number](path)
+    result = stormpy.model_checking(automaton, stormpy.parse_property("Rmax=? [LRA]"))
+    print(result.get_value(automaton.initial_states[0]))
+
+
+if __name__ == "__main__":
+    main()

@@ -23,7 +23,7 @@ from smdp_ref.paper.published import small_case
 from smdp_ref.study.learning import learn_model
 
 if TYPE_CHECKING:
-    from smdp_ref.exact.floating import solve_float
+    from smdp_ref.exact.floating import gain_bounds, solve_float
     from smdp_ref.exact.threshold import lambda_bar
     from smdp_ref.formats.arrays import from_arrays, to_arrays
     from smdp_ref.oracle.in_process import assert_conforms
@@ -42,6 +42,7 @@ __all__ = [
     "emsr_b",
     "evaluate",
     "from_arrays",
+    "gain_bounds",
     "lambda_bar",
     "learn",
     "learn_model",
@@ -59,6 +60,7 @@ __all__ = [
 _LAZY = {
     "assert_conforms": "oracle.in_process",
     "from_arrays": "formats.arrays",
+    "gain_bounds": "exact.floating",
     "lambda_bar": "exact.threshold",
     "solve_float": "exact.floating",
     "to_arrays": "formats.arrays",

@@ -12,6 +12,7 @@ import pytest
 from matplotlib.image import imread
 
 import smdp_ref
+from benchmarks.models import LINKS, PLANTED_GAIN, model_text, planted, random_rows
 from tests.known_answers import FARES, MODELS
 
 HEADER = "state,action,next_state,probability,reward\n"
@@ -30,7 +31,8 @@ def test_known_models(cli, name):
     assert exact["gain"] == {state: str(each) for state, each in gain.items()}
     assert exact["policy"] == near.json["policy"] == known.policy
     assert near.json["gain"] == pytest.approx(gain)
-    assert ("doubtful" in near.err) == (name == "nearly-split")
+    assert near.err == ""
+    assert all(low <= gain[i] <= high for i, (low, high) in near.json["gain_bounds"].items())
     assert cli("learn", path, "--steps", 50, "--json").json["optimal_gain"] == exact["gain"]
     for command in (["solve", "--lambda-bar"], ["learn", "--steps", 50], ["trace"]):
         assert cli(*command, path).status == 0
@@ -83,8 +85,7 @@ def loops(count):
         (["solve", "missing.csv"], "", "cannot read missing.csv"),
         (["solve", "."], "", "cannot read ."),
         (["solve", "input.csv"], HEADER + "a,b,a,0.99,1", "b: probabilities sum to 0.99"),
-        (["solve", "input.csv"], loops(301), "use --float"),
-        (["solve", "input.csv", "--float"], loops(10_001), "or use learn"),
+        (["solve", "input.csv"], model_text(random_rows(4000, 4)), "use --float"),
         (["solve", "input.csv", "--lambda-bar"], loops(41), "solve_discounted"),
         (["learn", "case:1", "--steps", "0"], "", "not a whole number"),
         (["learn", "case:1", "--discount", "nan"], "", "λ must lie in [0, 1)"),
@@ -125,8 +126,12 @@ def test_learn_judges_its_policy(cli):
 
 
 def test_learn_judges_a_big_model_in_floats(cli):
-    found = cli("learn", saved(loops(400)), "--steps", 5, "--json").json
-    assert (found["optimal_gain"]["7"], found["is_optimal"]) == (1, True)
+    found = cli(
+        "learn", saved(model_text(planted(LINKS["random"], 2000)[0])), "--steps", 5, "--json"
+    ).json
+    low, high = found["optimal_gain_bounds"]["7"]
+    assert low <= PLANTED_GAIN <= high < low + 1e-8
+    assert (found["method"], found["is_optimal"]) == ("bounds", False)
 
 
 @pytest.mark.parametrize("schedule", ["paper", "scaled"])

@@ -1,23 +1,24 @@
 import random
 import warnings
 from fractions import Fraction as F
+from itertools import pairwise
 
 import numpy as np
 import pytest
 from hypothesis import given
 
-from smdp_ref.exact import average, guess
+from benchmarks.models import LINKS, linked, queue, random_rows
+from smdp_ref.exact import average
 from smdp_ref.exact.average import policy_iteration, solve
 from smdp_ref.exact.evaluation import evaluate
 from smdp_ref.exact.float_linear import FLOAT, inverse_norm
-from smdp_ref.exact.floating import ConditioningWarning, evaluate_float, solve_float
+from smdp_ref.exact.floating import evaluate_float, solve_float
 from smdp_ref.exact.guess import guess_policy
 from smdp_ref.exact.limits import check_exact_work, check_float_size, exact_work
 from smdp_ref.exact.linear import EXACT
 from smdp_ref.oracle.strategies import smdps
-from smdp_ref.paper.errors import IterationCapError, TooLargeError, UndefinedError
-from smdp_ref.paper.model import SMDP, convert_rows
-from tests.known_answers import MODELS
+from smdp_ref.paper.errors import TooLargeError, UndefinedError
+from smdp_ref.paper.model import SMDP, average_reward, convert_rows, policy_rows
 
 
 def ring(size, forward=F(1, 2)):
@@ -33,11 +34,6 @@ def ring(size, forward=F(1, 2)):
     )
 
 
-def two_rooms(leak):
-    """Two pairs of states, which the chain leaves with probability `leak`."""
-    return SMDP([[[(i ^ 1, 1 - leak, i, 1), (i ^ 2, leak, i, 1)]] for i in range(4)])
-
-
 NO_WAY_OUT = SMDP(
     [[[(1, 1 - F(1, 10**30), 1, 1), (2, F(1, 10**30), 1, 1)]], [[(0, 1, 1, 1)]], [[(2, 1, 5, 1)]]]
 )
@@ -48,12 +44,6 @@ def test_the_guess_is_nearly_optimal_when_times_are_alike(model):
     model = SMDP([[[each._replace(time=2) for each in row] for row in rs] for rs in model.rows])
     guessed = evaluate(model, guess_policy(convert_rows(model.rows, float)))
     assert guessed.gain == pytest.approx(solve(model).gain, rel=1e-3, abs=1e-3)
-
-
-def test_the_guess_crosses_a_corridor_in_one_round(monkeypatch):
-    rounds, values = [], guess._values
-    monkeypatch.setattr(guess, "_values", lambda chosen: rounds.append(1) or values(chosen))
-    assert (guess_policy(convert_rows(ring(60).rows, float)), len(rounds)) == ((1,) * 60, 2)
 
 
 @pytest.mark.filterwarnings("error")
@@ -99,7 +89,6 @@ def test_a_float_guess_is_only_a_start(monkeypatch):
         for _ in range(20)
     ]
     model = SMDP(rows)
-    assert exact_work(model.rows) == pytest.approx(20**3 * 800**2)
     assert solve(model).gain == policy_iteration(model.rows, EXACT).gain
     twins = SMDP([[[(0, 1, 1, 1)], [(0, 1, 1, 1)]]])
     assert policy_iteration(twins.rows, EXACT, (1,)).policy == (1,)
@@ -109,30 +98,6 @@ def test_a_float_guess_is_only_a_start(monkeypatch):
     assert solve(NO_WAY_OUT).gain == (5,) * 3
 
 
-@pytest.mark.parametrize(
-    ("model", "cause"),
-    [
-        (MODELS["nearly-split"].model, "a tiny probability can magnify rounding 1e+17 times"),
-        (SMDP([[[(0, 1, 1, 1)], [(0, 1, 2e-14, 1e-14)]]]), "the range of its times can magnify"),
-        # Each step towards the only way out is a hundred times less likely than one back.
-        (
-            SMDP([[[(max(i - 1, 0), 0.99, 1, 1), (i + 1, 0.01, 1, 1)]] for i in range(6)]
-                 + [[[(6, 1, 0, 1)]]]),
-            "its linear systems can magnify rounding 1e+12 times",
-        ),
-    ],
-)  # fmt: skip
-def test_a_doubtful_answer_comes_with_a_warning(model, cause):
-    with pytest.warns(ConditioningWarning, match="^the float answer is doubtful") as caught:
-        solve_float(model)
-    assert cause in str(caught[0].message)
-
-
-def test_evaluation_warns_too():
-    with pytest.warns(ConditioningWarning):
-        evaluate_float(two_rooms(F(1, 10**9)), (0,) * 4)
-
-
 @pytest.mark.parametrize("unit", [1e-12, 1e12])
 def test_the_unit_of_time_is_no_cause_for_doubt(unit):
     model = SMDP([[[(1, 1, 1, unit)]], [[(0, 1, 3, unit)]]])
@@ -140,29 +105,12 @@ def test_the_unit_of_time_is_no_cause_for_doubt(unit):
         assert solve_float(model).gain == pytest.approx((2 / unit,) * 2, rel=1e-9, abs=0)
 
 
-def test_what_floats_cannot_solve_is_refused():
-    with pytest.raises(UndefinedError, match="solve it exactly"):
-        solve_float(NO_WAY_OUT)
+def test_the_float_arithmetic_refuses_an_overflow():
+    assert policy_iteration(convert_rows(ring(5).rows, float), FLOAT).gain == pytest.approx(
+        [1.5] * 5
+    )
     with pytest.raises(UndefinedError, match="solve it exactly"):
         FLOAT.factorise([{0: 1e-300}])([1e300])
-
-
-@pytest.mark.parametrize("needed", [1e-11, 1e-9, 1e-7, 1])
-def test_a_cycle_is_retried_with_coarser_ties(monkeypatch, needed):
-    def cycling(rows, arithmetic, start):
-        if arithmetic.resolution < needed * 0.99:
-            raise IterationCapError("cycle")
-        assert arithmetic.resolution == pytest.approx(needed, rel=1e-9, abs=0)
-        return policy_iteration(rows, arithmetic)
-
-    monkeypatch.setattr("smdp_ref.exact.floating.policy_iteration", cycling)
-    if needed == 1:
-        with pytest.raises(IterationCapError, match="solve it exactly"):
-            solve_float(two_rooms(F(1, 1000)))
-    else:
-        with warnings.catch_warnings(record=True, action="always") as caught:
-            assert solve_float(two_rooms(F(1, 1000))).gain == pytest.approx((1.5,) * 4)
-        assert len(caught) == (needed == 1e-7)
 
 
 def test_the_norm_of_an_inverse():
@@ -173,13 +121,26 @@ def test_the_norm_of_an_inverse():
 
 
 def test_the_limits():
-    check_float_size(10_000)
-    with pytest.raises(TooLargeError, match=r"^10,001 states .* float solve; merge .* use learn$"):
-        check_float_size(10_001)
-    check_exact_work(ring(200, F(1, 10**24)).rows)
-    long = ring(200, F(1, 10**26))
-    message = r"^an exact solve of 200 states allows probabilities of 25 digits; .* --float"
-    for refused in (lambda: solve(long), lambda: evaluate(long, (1,) * 200)):
-        with pytest.raises(TooLargeError, match=message) as caught:
+    check_float_size(1_000_000)
+    with pytest.raises(TooLargeError, match=r"^1,000,001 states .* float solve; merge .* learn$"):
+        check_float_size(1_000_001)
+    check_exact_work(ring(300, F(1, 10**9)).rows)
+    tangled = SMDP(random_rows(3000, 4))
+    for refused in (lambda: solve(tangled), lambda: evaluate(tangled, (1,) * 3000)):
+        with pytest.raises(TooLargeError, match=r"3,000 states would take more .* --float"):
             refused()
-        assert caught.value.value == pytest.approx(200**3 * 5200**2)
+
+
+def test_the_work_follows_sparsity():
+    in_a_ring, at_random = (SMDP(linked(LINKS[kind], 1500)).rows for kind in ("ring", "random"))
+    assert 3 * exact_work(in_a_ring) < exact_work(at_random)
+
+
+def test_a_queue_of_1000_places_exactly():
+    """A birth-death chain's law is a product, so Definition 1 gives the gain without a solve."""
+    model = SMDP(queue(1000))
+    solution = solve(model)
+    chain, law = policy_rows(model.rows, solution.policy), [F(1)]
+    for here, above in pairwise(chain):
+        law.append(law[-1] * here[0].probability / above[1].probability)
+    assert solution.gain == (average_reward(chain, law),) * 1000

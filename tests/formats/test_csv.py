@@ -5,9 +5,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from benchmarks.models import model_text
 from smdp_ref import SMDP, FareClass, SmdpRefError, read_fares, read_model
 from smdp_ref.extensions.normalising import NormalisedWarning
 from smdp_ref.formats.errors import FileWarning
+from smdp_ref.oracle.strategies import smdps
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
@@ -159,13 +161,26 @@ def test_a_rounded_row_is_normalised_with_a_notice(saved):
         (b"PK\x03\x04", "save the sheet as CSV"),
         (HEADER, "a header but no rows"),
         ("", "is empty"),
-        (b" " * (32 * 2**20 + 1), "more than 32 MiB"),
     ],
     ids=lambda value: value if isinstance(value, str) and "\n" not in value else "file",
 )
 def test_a_faulty_model_is_refused_with_cause_and_line(saved, content, message):
     with pytest.raises(SmdpRefError, match=message):
         read_model(saved(content))
+
+
+def test_a_file_past_the_limit_is_refused(saved, monkeypatch):
+    monkeypatch.setattr("smdp_ref.formats.text.MAX_BYTES", 2**20)
+    with pytest.raises(SmdpRefError, match="more than 1 MiB"):
+        read_model(saved(b" " * (2**20 + 1)))
+
+
+@given(smdps(max_states=4))
+def test_the_reader_builds_what_the_papers_constructor_does(tmp_path_factory, model):
+    rows = [[sorted(row) for row in choices] for choices in model.rows]
+    path = tmp_path_factory.getbasetemp() / "drawn.csv"
+    path.write_text(model_text(rows))
+    assert read_model(path).rows == SMDP(rows).rows
 
 
 def test_fares_come_cheapest_first(saved):

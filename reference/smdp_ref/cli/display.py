@@ -1,7 +1,9 @@
 """Tables, lines, JSON and progress bars. No text is ever read as markup."""
 
 import json
+import re
 import sys
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 
@@ -16,6 +18,7 @@ from smdp_ref.formats.output import json_bytes
 __all__ = ["print_json", "print_lines", "print_table", "progress_bar"]
 
 _UNWRAPPED = 100_000
+_MOST_STATES, _FIRST_STATES = 100, 10
 
 
 def print_lines(*lines: str) -> None:
@@ -26,7 +29,8 @@ def print_lines(*lines: str) -> None:
 
 def print_json(content: Mapping[str, object]) -> None:
     """One JSON value on standard output, in ASCII so that no terminal encoding can spoil it."""
-    print(json.dumps(json.loads(json_bytes(content)), indent=2))
+    text = json_bytes(content).decode()
+    print(re.sub(r"[^\n -~]+", lambda found: json.dumps(found[0])[1:-1], text), end="")
 
 
 def print_table(
@@ -43,6 +47,25 @@ def print_table(
     print_lines(title)
     Console(width=None if sys.stdout.isatty() else _UNWRAPPED).print(table)
     print()
+
+
+def print_by_state(
+    title: str,
+    states: Sequence[str],
+    labels: Mapping[str, Callable[[int], str]],
+    numbers: Mapping[str, Callable[[int], str]],
+) -> None:
+    """A row for each state. A big model gets its first few, and a count of the first column."""
+    is_big, columns = len(states) > _MOST_STATES, {"state": states.__getitem__, **labels, **numbers}
+    shown = range(_FIRST_STATES if is_big else len(states))
+    rows = ([cell(state) for cell in columns.values()] for state in shown)
+    print_table(title, list(columns), rows, 1 + len(labels))
+    if is_big:
+        print_lines(f"These are the first {len(shown)} of {len(states):,} states; --json has all.")
+        for heading, cell in list(labels.items())[:1]:
+            counts = Counter(map(cell, range(len(states))))
+            listed = [f"{label} in {count:,}" for label, count in counts.most_common(_FIRST_STATES)]
+            print_lines(f"Most often {heading}: {', '.join(listed)}.")
 
 
 @contextmanager

@@ -1,25 +1,25 @@
 """`smdp-ref learn`: Steps 1 to 7 on a model, judged against the optimum."""
 
 import argparse
-from collections.abc import Callable, Sequence
-from fractions import Fraction
+from collections.abc import Callable
 
-from smdp_ref.cli.display import print_json, print_lines, print_table, progress_bar
+from smdp_ref.cli.display import print_by_state, print_json, print_lines, progress_bar
 from smdp_ref.cli.inputs import load_model
 from smdp_ref.cli.learner_options import add_learner, chosen_settings, run_content, run_heading
 from smdp_ref.cli.messages import notice
-from smdp_ref.cli.numerals import decimal, exact_and_decimal, storable
+from smdp_ref.cli.numerals import decimal
 from smdp_ref.cli.options import add_plot
+from smdp_ref.cli.verdicts import depends_on_start, verdict_content, verdict_lines
+from smdp_ref.exact.limits import check_float_size
 from smdp_ref.formats.labels import named_policy
 from smdp_ref.formats.output import check_target, write_files
 from smdp_ref.paper.critic import Step
-from smdp_ref.paper.errors import IterationCapError, TooLargeError, UndefinedError
 from smdp_ref.paper.model import SMDP
 from smdp_ref.paper.updates import boltzmann_probabilities
-from smdp_ref.study.learning import STEPS, History, Judgement, Learned, judge, learn_model
+from smdp_ref.study.assessment import Assessment, assess
+from smdp_ref.study.learning import STEPS, History, Learned, learn_model
 
 _PROGRESS_EVERY = 20_000
-_LONGEST_FRACTION = 60
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -28,7 +28,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
-    model = load_model(options)
+    model = load_model(options, check_float_size)
     history = History(model) if options.plot else None
     if options.plot:
         check_target(options.plot)
@@ -38,14 +38,15 @@ def run(options: argparse.Namespace) -> int:
             f"notice: {unvisited:,} state(s) were never left, and keep their first action; "
             f"the run starts in state {model.states[0]}"
         )
-    verdict = _verdict(model, learned)
+    verdict = assess(model, learned.policy)
     if history:
         from smdp_ref.study.learning_figures import run_figure
 
-        best = float(verdict.best_gain[0]) if verdict else None
+        best = float(verdict.best.gain[0])
         write_files({options.plot: run_figure(model, history, best)})
     if options.json:
-        print_json({**run_content(options), **_content(model, learned, verdict)})
+        found = {"policy": named_policy(model, learned.policy), "rho": learned.rho}
+        print_json({**run_content(options), **found, **verdict_content(model, verdict)})
     else:
         _print(run_heading(options), model, learned, verdict)
     return 0
@@ -66,49 +67,22 @@ def _learn(
         return learn_model(model, steps=steps, seed=options.seed, settings=settings, watch=watch)
 
 
-def _verdict(model: SMDP, learned: Learned) -> Judgement | None:
-    try:
-        return judge(model, learned.policy)
-    except (TooLargeError, UndefinedError, IterationCapError):
-        notice("notice: the model is too big or too ill-conditioned to compare with the optimum")
-        return None
-
-
-def _content(model: SMDP, learned: Learned, verdict: Judgement | None) -> dict[str, object]:
-    def by_state(gain: Sequence[Fraction | float]) -> dict[str, str | float]:
-        return dict(zip(model.states, map(storable, gain), strict=True))
-
-    return {
-        "policy": named_policy(model, learned.policy),
-        "rho": learned.rho,
-        "gain": verdict and by_state(verdict.gain),
-        "optimal_gain": verdict and by_state(verdict.best_gain),
-        "optimal_policy": verdict and named_policy(model, verdict.best_policy),
-        "is_optimal": verdict and verdict.is_optimal,
-    }
-
-
 def _chance(learned: Learned, state: int) -> str:
     preferences = learned.tables.preferences.get(state)
     return f"{max(boltzmann_probabilities(preferences)):.3f}" if preferences else "never left"
 
 
-def _print(heading: str, model: SMDP, learned: Learned, verdict: Judgement | None) -> None:
-    columns = {"state": [*model.states], "learned": [*named_policy(model, learned.policy).values()]}
-    if verdict:
-        columns["optimal"] = [*named_policy(model, verdict.best_policy).values()]
-    labels = len(columns)
-    columns["probability"] = [_chance(learned, state) for state in range(len(model.states))]
-    is_split = verdict and any(len({*map(decimal, gain)}) > 1 for gain in verdict[:2])
-    if verdict and is_split:
-        columns["gain"], columns["best gain"] = ([*map(decimal, gain)] for gain in verdict[:2])
-    print_table(heading, list(columns), zip(*columns.values(), strict=True), labels)
-    print_lines(f"The learner's estimate ρ: {decimal(learned.rho)}")
-    if verdict:
-        start = f" from state {model.states[0]}" if is_split else ""
-        own, best = (exact_and_decimal(gain[0], _LONGEST_FRACTION) for gain in verdict[:2])
-        print_lines(
-            f"The policy's true gain{start}: {own}",
-            f"The optimum ρ*{start}: {best}",
-            f"The learned policy is {'optimal' if verdict.is_optimal else 'not optimal'}.",
-        )
+def _print(heading: str, model: SMDP, learned: Learned, verdict: Assessment) -> None:
+    labels: dict[str, Callable[[int], str]] = {
+        "learned": lambda i: model.actions[i][learned.policy[i]],
+        "optimal": lambda i: model.actions[i][verdict.best.policy[i]],
+    }
+    numbers: dict[str, Callable[[int], str]] = {"probability": lambda i: _chance(learned, i)}
+    if depends_on_start(verdict):
+        numbers["gain"] = lambda i: decimal(verdict.own.gain[i])
+        numbers["best gain"] = lambda i: decimal(verdict.best.gain[i])
+    print_by_state(heading, model.states, labels, numbers)
+    print_lines(
+        f"The learner's estimate ρ: {decimal(learned.rho)}",
+        *verdict_lines(model, verdict, "The learned policy"),
+    )

@@ -10,7 +10,7 @@ import warnings
 from collections.abc import Sequence
 from typing import NoReturn
 
-from smdp_ref.cli.messages import notice
+from smdp_ref.cli.messages import notice, progress_shown
 from smdp_ref.paper.errors import SmdpRefError
 
 __all__ = ["main"]
@@ -18,6 +18,7 @@ __all__ = ["main"]
 COMMANDS = {
     "reproduce": "recompute the paper's tables and figures",
     "solve": "find a model's optimal policy exactly",
+    "evaluate": "tell what a policy earns, and whether it is optimal",
     "learn": "run the adaptive critic on a model",
     "trace": "show the critic's first steps, equation by equation",
     "emsr": "compute protection levels and booking limits",
@@ -60,7 +61,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     previous = signal.signal(signal.SIGTERM, _terminate)
     try:
         options = _parser(words[0] if words else None).parse_args(words)
-        with warnings.catch_warnings():
+        with warnings.catch_warnings(), progress_shown():
             warnings.simplefilter("default", UserWarning)  # Ours are part of the output.
             warnings.showwarning = lambda message, *_, **__: notice(f"notice: {message}")
             status: int = options.run(options)

@@ -3,6 +3,8 @@
 from decimal import Context, Decimal
 from fractions import Fraction
 
+from smdp_ref.exact.linear import as_gmp
+
 __all__ = ["decimal", "exact_and_decimal", "places", "storable"]
 
 
@@ -21,7 +23,7 @@ def exact_and_decimal(number: Fraction | float, longest: int | None = None) -> s
     >>> exact_and_decimal(Fraction(2, 3)), exact_and_decimal(Fraction(2))
     ('2/3 = 0.6666666667', '2')
     """
-    exact, rounded = str(number), decimal(number)
+    exact, rounded = str(storable(number)), decimal(number)
     if isinstance(number, float) or exact == rounded or len(exact) > (longest or len(exact)):
         return rounded
     return f"{exact} = {rounded}"
@@ -38,4 +40,4 @@ def places(size: float) -> int:
 
 def storable(number: Fraction | float) -> str | float:
     """For JSON: a fraction as text, and a float as it is."""
-    return number if isinstance(number, float) else str(number)
+    return number if isinstance(number, float) else str(as_gmp(number))

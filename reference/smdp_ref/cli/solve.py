@@ -1,40 +1,43 @@
 """`smdp-ref solve`: the optimal policy of a model, and what it earns."""
 
 import argparse
+from collections.abc import Callable
 from fractions import Fraction
 from typing import TypeAlias
 
-from smdp_ref.cli.display import print_json, print_lines, print_table
+from smdp_ref.cli.display import print_by_state, print_json, print_lines
 from smdp_ref.cli.inputs import add_model, load_model
 from smdp_ref.cli.messages import notice
-from smdp_ref.cli.numerals import decimal, exact_and_decimal, storable
+from smdp_ref.cli.numerals import decimal, exact_and_decimal
+from smdp_ref.cli.verdicts import bounds_text, by_state
 from smdp_ref.exact import limits
 from smdp_ref.exact.average import Solution, solve
 from smdp_ref.formats.labels import named_policy
 from smdp_ref.paper.errors import UndefinedError
 from smdp_ref.paper.model import SMDP
+from smdp_ref.study.assessment import Bounds
 
 AnySolution: TypeAlias = Solution[Fraction] | Solution[float]
 
-_LONGEST_CELL = 30
+_LONGEST_CELL, _LONGEST_GAIN = 30, 500
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_model(parser)
     parser.add_argument("--lambda-bar", action="store_true", help="also find λ̄ of Assumption A1")
-    parser.add_argument("--float", action="store_true", help="solve in floats, for a big model")
+    parser.add_argument("--float", action="store_true", help="solve in floats, with true bounds")
 
 
 def run(options: argparse.Namespace) -> int:
     check_size = limits.check_float_size if options.float else limits.check_exact_size
     model = load_model(options, limits.check_threshold_size if options.lambda_bar else check_size)
-    solution = _solve(model, options.float)
+    solution, bounds = _solve(model, options.float)
     value, exact = _threshold(model) if options.lambda_bar else (None, None)
     if options.json:
         asked = {"lambda_bar": value, "lambda_bar_exact": exact} if options.lambda_bar else {}
-        print_json({**_content(model, solution), **asked})
+        print_json({**_content(model, solution, bounds), **asked})
         return 0
-    _print(model, solution)
+    _print(model, solution, bounds)
     if value == 0:
         print_lines("λ̄ = 0: with any λ in (0, 1), Equation (2) gives an optimal policy.")
     elif value is not None:
@@ -45,14 +48,15 @@ def run(options: argparse.Namespace) -> int:
     return 0
 
 
-def _solve(model: SMDP, in_floats: bool) -> AnySolution:
+def _solve(model: SMDP, in_floats: bool) -> tuple[AnySolution, Bounds | None]:
     if in_floats:
-        from smdp_ref.exact.floating import solve_float
+        from smdp_ref.exact.floating import bounded_solution
 
-        return solve_float(model)
-    if limits.QUICK_EXACT_WORK < limits.exact_work(model.rows) <= limits.MAX_EXACT_WORK:
-        notice("notice: an exact solve of this size can take minutes; --float is much quicker")
-    return solve(model)
+        found = bounded_solution(model.rows)
+        return found.solution, found.bounds
+    if (work := limits.affordable_work(model.rows)) > 5 * limits.QUICK_EXACT_WORK:
+        notice(f"notice: an exact solve will take some {work:.0f} s; --float is much quicker")
+    return solve(model), None
 
 
 def _threshold(model: SMDP) -> tuple[float | None, str | None]:
@@ -67,33 +71,42 @@ def _threshold(model: SMDP) -> tuple[float | None, str | None]:
     return float(root), None if root.fraction is None else str(root.fraction)
 
 
-def _content(model: SMDP, solution: AnySolution) -> dict[str, object]:
+def _content(model: SMDP, solution: AnySolution, bounds: Bounds | None) -> dict[str, object]:
     states = list(enumerate(model.states))
     return {
-        "gain": {state: storable(solution.gain[i]) for i, state in states},
+        "gain": by_state(model, solution.gain),
         "gain_decimal": {state: float(solution.gain[i]) for i, state in states},
+        **({"gain_bounds": {state: bounds[i] for i, state in states}} if bounds else {}),
         "policy": named_policy(model, solution.policy),
         "optimal_actions": {
             state: [model.actions[i][a] for a in solution.optimal_actions[i]] for i, state in states
         },
-        "bias": {state: storable(solution.bias[i]) for i, state in states},
+        "bias": by_state(model, solution.bias),
     }
 
 
-def _print(model: SMDP, solution: AnySolution) -> None:
-    tied = [
-        ", ".join(model.actions[i][a] for a in actions if a != solution.policy[i])
-        for i, actions in enumerate(solution.optimal_actions)
-    ]
-    columns = {"state": [*model.states], "action": [*named_policy(model, solution.policy).values()]}
-    if any(tied):
-        columns["tied with"] = tied
-    labels = len(columns)
-    gains = [exact_and_decimal(gain) for gain in solution.gain]
-    if len(set(gains)) == 1:
-        print_lines(f"Gain, the best reward per unit time: {gains[0]}", "")
+def _print(model: SMDP, solution: AnySolution, bounds: Bounds | None) -> None:
+    policy, gain, bias, ties = solution
+    labels: dict[str, Callable[[int], str]] = {"action": lambda i: model.actions[i][policy[i]]}
+    numbers: dict[str, Callable[[int], str]] = {}
+    if any(len(actions) > 1 for actions in ties):
+        labels["tied with"] = lambda i: ", ".join(
+            model.actions[i][a] for a in ties[i] if a != policy[i]
+        )
+    least, most = (exact_and_decimal(each, _LONGEST_GAIN) for each in (min(gain), max(gain)))
+    if least == most and (bounds or min(gain) == max(gain)):
+        print_lines(f"Gain, the best reward per unit time: {most}")
+        if bounds:
+            widest = min(low for low, _ in bounds), max(high for _, high in bounds)
+            print_lines(f"It is proved to lie in {bounds_text(*widest)}.")
     else:
-        print_lines("The gain, the best reward per unit time, depends on the start state.", "")
-        columns["gain"] = [exact_and_decimal(gain, _LONGEST_CELL) for gain in solution.gain]
-    columns["bias"] = [exact_and_decimal(bias, _LONGEST_CELL) for bias in solution.bias]
-    print_table("Optimal policy", list(columns), zip(*columns.values(), strict=True), labels)
+        print_lines(
+            "The gain, the best reward per unit time, depends on the start state.",
+            f"It runs from {decimal(min(gain))} to {decimal(max(gain))}.",
+        )
+        numbers["gain"] = lambda i: exact_and_decimal(gain[i], _LONGEST_CELL)
+        if bounds:
+            numbers["proved to lie in"] = lambda i: bounds_text(*bounds[i])
+    numbers["bias"] = lambda i: exact_and_decimal(bias[i], _LONGEST_CELL)
+    print_lines("")
+    print_by_state("Optimal policy", model.states, labels, numbers)

@@ -5,6 +5,7 @@ leads to a higher gain; failing that, for one that keeps the gain and raises Equ
 bracket. A tie keeps the current action, so no policy comes twice.
 """
 
+import logging
 import math
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
@@ -12,8 +13,8 @@ from itertools import product
 from typing import Generic, NamedTuple
 
 from smdp_ref.exact.evaluation import Evaluation, evaluate, evaluate_chain
-from smdp_ref.exact.limits import check_exact_work, exact_work
-from smdp_ref.exact.linear import EXACT, Arithmetic
+from smdp_ref.exact.limits import affordable_work
+from smdp_ref.exact.linear import GMP, Arithmetic, as_fractions, as_gmp
 from smdp_ref.paper.bellman import action_value, expected_next_value, first_maximum
 from smdp_ref.paper.errors import IterationCapError, TooLargeError
 from smdp_ref.paper.model import SMDP, Policy, Row, Rows, convert_rows, expected_reward, policy_rows
@@ -29,7 +30,9 @@ __all__ = [
 ]
 
 MAX_POLICIES = 100_000
-_WORTH_A_GUESS = 10**9
+_WORTH_A_GUESS = 0.03
+
+_log = logging.getLogger(__name__)
 
 
 class Solution(NamedTuple, Generic[N]):
@@ -53,12 +56,19 @@ def solve(model: SMDP) -> Solution[Fraction]:
     >>> solution.policy, solution.gain[0]
     ((0, 1), Fraction(141, 67))
     """
-    check_exact_work(model.rows)
-    if exact_work(model.rows) <= _WORTH_A_GUESS:
-        return policy_iteration(model.rows, EXACT)
+    if affordable_work(model.rows) <= _WORTH_A_GUESS:
+        return solve_from(model.rows)
     from smdp_ref.exact.guess import guess_policy  # SciPy is slow to import.
 
-    return policy_iteration(model.rows, EXACT, guess_policy(convert_rows(model.rows, float)))
+    start = guess_policy(model.rows)
+    affordable_work(model.rows, start)
+    return solve_from(model.rows, start)
+
+
+def solve_from(rows: Rows[Fraction], start: Policy | None = None) -> Solution[Fraction]:
+    """Exact policy iteration from `start`, with no limit on the work."""
+    policy, gain, bias, ties = policy_iteration(convert_rows(rows, as_gmp), GMP, start)
+    return Solution(policy, as_fractions(gain), as_fractions(bias), ties)
 
 
 def policy_iteration(
@@ -69,6 +79,7 @@ def policy_iteration(
     tried = set()
     while policy not in tried:
         tried.add(policy)
+        _log.info("Policy iteration: round %d", len(tried))
         earned = evaluate_chain(policy_rows(rows, policy), arithmetic)
         best = _best_for_gain(rows, earned.gain, arithmetic.resolution)
         if _improve(policy, best) == policy:
@@ -104,6 +115,9 @@ def _best_for_bias(
 ) -> list[list[int]]:
     best = []
     for state, actions in enumerate(allowed):
+        if len(actions) == 1:
+            best.append([*actions])
+            continue
         choices = [rows[state][action] for action in actions]
         scores = [action_value(row, earned.gain[state], earned.bias) for row in choices]
         slack = resolution and resolution * _size(choices[first_maximum(scores)], earned.bias)
@@ -122,7 +136,7 @@ def worst_gain(rows: Rows[Fraction]) -> tuple[Fraction, ...]:
         [[outcome._replace(reward=-outcome.reward) for outcome in row] for row in choices]
         for choices in rows
     ]
-    return tuple(-gain for gain in policy_iteration(costs, EXACT).gain)
+    return tuple(-gain for gain in solve_from(costs).gain)
 
 
 def all_policies(model: SMDP) -> Iterator[Policy]:

@@ -1,88 +1,162 @@
-"""The same policy iteration in floats, for models too big to solve exactly."""
+"""Solving in floats, with bounds on the gain that are true of the model as written.
 
+`certificate` proves the bounds. Bounds that will not close are replaced by an exact solve where
+that is affordable, and otherwise come with a warning.
+"""
+
+import logging
+import math
 import warnings
-from collections.abc import Sequence
-from contextlib import suppress
-from dataclasses import replace
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
 
-from smdp_ref.exact.average import Solution, policy_iteration
-from smdp_ref.exact.evaluation import Evaluation, evaluate_chain
-from smdp_ref.exact.float_linear import FLOAT, ILL_CONDITIONED, inverse_norm
-from smdp_ref.exact.guess import guess_policy
-from smdp_ref.exact.limits import check_float_size
-from smdp_ref.exact.linear import Arithmetic, Matrix, Solver
-from smdp_ref.paper.errors import IterationCapError
-from smdp_ref.paper.model import SMDP, Outcome, Row, convert_rows, expected_time, policy_rows
+import numpy as np
 
-__all__ = ["ConditioningWarning", "evaluate_float", "solve_float"]
+from smdp_ref.exact.average import Solution, solve_from
+from smdp_ref.exact.evaluation import Evaluation
+from smdp_ref.exact.float_bias import chain_bias, compare_actions, polish
+from smdp_ref.exact.float_search import Ceiling, find_ceiling
+from smdp_ref.exact.limits import QUICK_EXACT_WORK, check_float_size, exact_work
+from smdp_ref.exact.sparse_model import Floats, Indices, SparseModel
+from smdp_ref.paper.model import SMDP, Rows, policy_rows
 
-DOUBTFUL = 1e8
-"""Magnified this much, rounding takes half of a float's digits."""
+__all__ = ["ConditioningWarning", "evaluate_float", "gain_bounds", "solve_float"]
 
-_WORTH_A_GUESS = 50
+AIM, ENOUGH = 1e-8, 1e-6
+"""Relative widths: the one that is sought, and the one past which there is a warning."""
+
+_AFFORDABLE = 10 * QUICK_EXACT_WORK
+
+_log = logging.getLogger(__name__)
 
 
 class ConditioningWarning(UserWarning):
-    """Rounding may have changed a float answer."""
+    """The bounds on a float answer are true, but more than a part in a million apart."""
 
 
-def _magnification(chain: Sequence[Row[float]]) -> float:
-    """The largest norm of an inverse in evaluating `chain`, with time in units of the longest."""
-    norms = []
+@dataclass(frozen=True)
+class Bounded:
+    """A float solution. The best gain lies within `bounds`, and its policy earns the low one."""
 
-    def measure(matrix: Matrix[float]) -> Solver[float]:
-        norms.append(inverse_norm(matrix))
-        return list
+    solution: Solution[float]
+    bounds: tuple[tuple[float, float], ...]
 
-    unit = max(map(expected_time, chain))
-    scaled = [[Outcome(j, p, r, t / unit) for j, p, r, t in row] for row in chain]
-    evaluate_chain(scaled, Arithmetic(measure, 0.0))
-    return max(norms)
+    @property
+    def widths(self) -> Floats:
+        """Each state's bounds, as a share of the larger one in size."""
+        low, high = np.array(self.bounds).T
+        with np.errstate(all="ignore"):
+            shares = (high - low) / np.maximum(abs(low), abs(high))
+        return np.where(low == high, 0, np.nan_to_num(shares, nan=np.inf))
 
 
-def _warn_if_doubtful(
-    rows: Sequence[Row[float]], chain: Sequence[Row[float]], coarseness: float
-) -> None:
-    times = [expected_time(row) for row in rows]
-    causes = {
-        "its linear systems": _magnification(chain),
-        "a tiny probability": 1 / min(outcome.probability for row in rows for outcome in row),
-        "the range of its times": max(times) / min(times),
-    }
-    cause = max(causes, key=causes.__getitem__)
-    if not causes[cause] * coarseness <= DOUBTFUL:
+def _floor(model: SparseModel, policy: Indices) -> Ceiling:
+    _log.info("Bounding what the policy earns")
+    found = find_ceiling(model.only(policy).negated())
+    return Ceiling(0 - found.proved, 0 - found.estimate, policy)
+
+
+def _estimate(floor: Ceiling, ceiling: Ceiling) -> Floats:
+    """One estimate allows for rounding upwards and the other downwards, so take their mean."""
+    mean = np.nan_to_num((floor.estimate + ceiling.estimate) / 2)
+    return np.clip(mean, floor.proved, ceiling.proved)
+
+
+def search(rows: Rows[Fraction]) -> Bounded:
+    """Floats alone, however wide the bounds come out."""
+    model = SparseModel.of(rows)
+    with np.errstate(all="ignore"):  # An overflow only leaves a bound unproved.
+        ceiling = find_ceiling(model)
+        policy, bias = polish(model, ceiling.policy, ceiling.estimate)
+        floor = _floor(model, policy)
+        slack = AIM * abs(ceiling.proved)
+        if (policy != ceiling.policy).any() and not (ceiling.proved - floor.proved <= slack).all():
+            # Polishing can mistake a rare loss for a tie.
+            rough = _floor(model, ceiling.policy)
+            if (rough.proved > floor.proved + slack).any():
+                policy, floor = rough.policy, rough
+                bias = chain_bias(model.only(policy), ceiling.estimate)
+        gain = _estimate(floor, ceiling)
+        ties = np.flatnonzero(compare_actions(model, policy, gain, bias).ties)
+    first = np.searchsorted(model.state, np.arange(model.size))
+    tied: list[list[int]] = [[] for _ in rows]
+    owners = model.state[ties]
+    for state, action in zip(owners.tolist(), (ties - first[owners]).tolist(), strict=True):
+        tied[state].append(action)
+    solution = Solution(
+        tuple((policy - first).tolist()), tuple(gain.tolist()), tuple(bias.tolist()),
+        tuple(map(tuple, tied)),
+    )  # fmt: skip
+    return Bounded(
+        solution, tuple(zip(floor.proved.tolist(), ceiling.proved.tolist(), strict=True))
+    )
+
+
+def _nearest(numbers: Iterable[Fraction]) -> tuple[float, ...]:
+    return tuple(float(each) if abs(each) < 2**1023 else math.nan for each in numbers)
+
+
+def enclosing(number: Fraction) -> tuple[float, float]:
+    """The floats on either side."""
+    near = float(number)
+    low = near if near <= number else math.nextafter(near, -math.inf)
+    return low, near if near >= number else math.nextafter(near, math.inf)
+
+
+def bounded_solution(rows: Rows[Fraction]) -> Bounded:
+    """`search`, finished exactly if need be and if affordable; failing that, with a warning."""
+    check_float_size(len(rows))
+    found = search(rows)
+    width = float(found.widths.max())
+    if width <= AIM and not any(map(math.isnan, found.solution.bias)):
+        return found
+    affordable = _AFFORDABLE if width > ENOUGH else QUICK_EXACT_WORK / 3
+    if exact_work(rows, found.solution.policy, affordable) <= affordable:
+        policy, gain, bias, ties = solve_from(rows, found.solution.policy)
+        solution = Solution(policy, _nearest(gain), _nearest(bias), ties)
+        return Bounded(solution, tuple(map(enclosing, gain)))
+    if width > ENOUGH:
+        low, high = found.bounds[int(found.widths.argmax())]
         warnings.warn(
-            f"the float answer is doubtful: the model is ill-conditioned, as {cause} can magnify "
-            f"rounding {causes[cause]:.0e} times. An exact solve is not affected",
+            f"the float answer is doubtful: the gain from {(found.widths > ENOUGH).sum():,} "
+            f"state(s) is known only roughly, at worst to lie from {low!r} to {high!r}, "
+            "and an exact solve would take long",
             ConditioningWarning,
             stacklevel=3,
         )
+    return found
 
 
 def solve_float(model: SMDP) -> Solution[float]:
-    """Solve Equation (1) in floats, with a `ConditioningWarning` if the answer is doubtful.
+    """Solve Equation (1) in floats. The gain is right to a part in a million, or it warns.
+
+    A bias that floats cannot find or hold is NaN.
 
     >>> from smdp_ref.paper.published import small_case
     >>> round(solve_float(small_case(9)).gain[0], 10)
     2.1044776119
     """
-    check_float_size(len(model.rows))
-    rows = convert_rows(model.rows, float)
-    start = guess_policy(rows) if len(rows) > _WORTH_A_GUESS else None
-    # If rounding flips a tie back and forth, count more as tied.
-    for coarseness in (1, 1e2, 1e4, 1e6):
-        with suppress(IterationCapError):
-            arithmetic = replace(FLOAT, resolution=FLOAT.resolution * coarseness)
-            solution = policy_iteration(rows, arithmetic, start)
-            every_row = [row for choices in rows for row in choices]
-            _warn_if_doubtful(every_row, policy_rows(rows, solution.policy), coarseness)
-            return solution
-    raise IterationCapError(ILL_CONDITIONED)
+    return bounded_solution(model.rows).solution
 
 
 def evaluate_float(model: SMDP, policy: Sequence[int]) -> Evaluation[float]:
-    """The gain and bias of `policy` in floats, with the same warning."""
-    check_float_size(len(model.rows))
-    chain = policy_rows(convert_rows(model.rows, float), policy)
-    _warn_if_doubtful(chain, chain, 1)
-    return evaluate_chain(chain, FLOAT)
+    """The gain and bias of `policy` in floats, on the same terms."""
+    solution = bounded_solution([[row] for row in policy_rows(model.rows, policy)]).solution
+    return Evaluation(solution.gain, solution.bias)
+
+
+def gain_bounds(
+    model: SMDP, policy: Sequence[int] | None = None
+) -> tuple[tuple[float, float], ...]:
+    """For each state, (low, high) around the best gain, or around what `policy` earns.
+
+    They hold whatever rounding did, and the policy of `solve_float` earns at least the low one.
+
+    >>> from smdp_ref.paper.published import small_case
+    >>> low, high = gain_bounds(small_case(9))[0]
+    >>> low <= Fraction(141, 67) <= high < low + 1e-8
+    True
+    """
+    rows = model.rows if policy is None else [[row] for row in policy_rows(model.rows, policy)]
+    return bounded_solution(rows).bounds

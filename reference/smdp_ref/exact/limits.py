@@ -4,6 +4,8 @@ import math
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
 
+from smdp_ref.exact.lifting import PRIME_BITS
+from smdp_ref.exact.pivoting import pivots
 from smdp_ref.paper.errors import TooLargeError
 from smdp_ref.paper.model import Row
 
@@ -18,15 +20,13 @@ __all__ = [
     "exact_work",
 ]
 
-MAX_EXACT_STATES = 300
-MAX_FLOAT_STATES = 10_000
+MAX_EXACT_STATES = MAX_FLOAT_STATES = 1_000_000
 MAX_THRESHOLD_STATES = 40
-MAX_EXACT_WORK = 2e14
-"""Enough for 200 states with a float's full digits."""
-QUICK_EXACT_WORK = 2e12
-"""A few seconds."""
+MAX_EXACT_WORK = 300.0
+QUICK_EXACT_WORK = 3.0
 
-_USE_FLOAT = "use --float (solve_float in Python)"
+_PRODUCT_SECONDS = 1.2e-6
+_USE_FLOAT = "use --float (solve_float in Python), which gives true bounds"
 
 
 def _check(states: int, limit: int, task: str, advice: str) -> None:
@@ -37,8 +37,8 @@ def _check(states: int, limit: int, task: str, advice: str) -> None:
 
 
 def check_exact_size(states: int) -> None:
-    """For `solve` and `evaluate`."""
-    _check(states, MAX_EXACT_STATES, "an exact solve", _USE_FLOAT)
+    """For `solve` and `evaluate`, before the transitions are known."""
+    _check(states, MAX_EXACT_STATES, "an exact solve", "merge similar states, or use learn")
 
 
 def check_float_size(states: int) -> None:
@@ -56,18 +56,65 @@ def _digits(row: Row[Fraction]) -> float:
     return math.log10(math.lcm(*{outcome.probability.denominator for outcome in row}))
 
 
-def exact_work(rows: Sequence[Iterable[Row[Fraction]]]) -> float:
-    """Elimination takes n³ operations on numbers as long as all rows' denominators together."""
-    return len(rows) ** 3 * sum(max(map(_digits, choices)) for choices in rows) ** 2
+def _gcd_seconds(digits: float) -> float:
+    """Measured: the interpreter's share, and GMP's."""
+    return 2e-6 + 8e-10 * math.pow(digits, 1.5)
+
+
+def exact_work(
+    rows: Sequence[Iterable[Row[Fraction]]],
+    policy: Sequence[int] | None = None,
+    enough: float = MAX_EXACT_WORK,
+) -> float:
+    """About how many seconds one round of exact policy iteration takes. It stops past `enough`.
+
+    It eliminates on the pattern alone, under `policy` or else each state's widest action. An answer
+    can be as long as the denominators of all the rows together.
+    """
+    if (work := 1e-4 * len(rows)) > enough:
+        return work
+    every = [list(choices) for choices in rows]
+    if policy is None:
+        chain = [max(choices, key=len) for choices in every]
+    else:
+        chain = [every[state][action] for state, action in enumerate(policy)]
+    amounts = {each.denominator for row in chain for outcome in row for each in outcome[2:]}
+    digits = sum(map(_digits, chain)) + sum(map(math.log10, amounts))
+    transitions = sum(len(row) for choices in every for row in choices)
+    work += (transitions + 15 * len(chain)) * _gcd_seconds(digits)
+    if work > enough:
+        return work
+    passes = 2 + 5 * digits / (0.3 * PRIME_BITS)
+    pattern = [dict.fromkeys([i, *(each[0] for each in row)], 1) for i, row in enumerate(chain)]
+    for done, (chosen, column, others) in enumerate(pivots(pattern)):
+        width = len(pattern[chosen])
+        step = _PRODUCT_SECONDS * (len(others) * width + passes * (len(others) + width))
+        # The cheapest pivot comes first. Once even that is wide, the rest will soon be dense.
+        left, is_wide = len(chain) - done, len(others) * width > 2500
+        rest = _PRODUCT_SECONDS * left**3 / 6 if is_wide else step * left / 4
+        if (least := work + rest) > enough:
+            return least
+        work += step
+        for index in others:
+            pattern[index].update(pattern[chosen])
+            del pattern[index][column]
+    return work
+
+
+def affordable_work(
+    rows: Sequence[Iterable[Row[Fraction]]], policy: Sequence[int] | None = None
+) -> float:
+    """`exact_work`, or a refusal if that is past the limit."""
+    check_exact_size(len(rows))
+    if (work := exact_work(rows, policy)) > MAX_EXACT_WORK:
+        raise TooLargeError(
+            f"an exact solve of these {len(rows):,} states would take more than "
+            f"{MAX_EXACT_WORK / 60:.0f} minutes; shorten the probabilities, or {_USE_FLOAT}",
+            work,
+        )
+    return work
 
 
 def check_exact_work(rows: Sequence[Iterable[Row[Fraction]]]) -> None:
-    """Refuse too many states, or too many digits for this many states."""
-    check_exact_size(len(rows))
-    if (work := exact_work(rows)) > MAX_EXACT_WORK:
-        digits = math.sqrt(MAX_EXACT_WORK / len(rows) ** 5)
-        raise TooLargeError(
-            f"an exact solve of {len(rows)} states allows probabilities of {digits:.0f} digits; "
-            f"round them, or {_USE_FLOAT}",
-            work,
-        )
+    """Refuse a model whose exact solve would take too long."""
+    affordable_work(rows)

@@ -4,6 +4,8 @@ import re
 import unicodedata
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
+from functools import cache
+from itertools import filterfalse
 from typing import NamedTuple
 
 from smdp_ref.formats.errors import FileError, excerpt, warn
@@ -21,6 +23,11 @@ _CELL = re.compile(
     rf" ?(?:(?P<percent>%)|(?P<after>{_CURRENCY}))?",
     re.ASCII,
 )
+_PLAIN = re.compile(
+    r"-?\d{1,25}(?:/[1-9]\d{0,24}|(?:[.,]\d{1,25})?(?:[eE][-+]?0?[0-6]?\d)?)", re.ASCII
+)
+"""As programs write numbers. These are never out of range."""
+_GROUP_LIKE = re.compile(r"-?[1-9]\d{0,2}[.,]\d{3}(?:[eE].*)?")
 
 
 def _grammar(mark: str, other: str) -> re.Pattern[str]:
@@ -45,22 +52,56 @@ def read_numbers(table: Table, names: Sequence[str]) -> dict[str, list[Fraction]
 
     1,050 and 1.050 go by the decimal mark of the other numbers in the file.
     """
-    parsed = {name: _parse_column(table, name) for name in names if name in table.cells}
+    given = {name: table.cells[name] for name in names if name in table.cells}
+    odd = {name: set(filterfalse(_PLAIN.fullmatch, cells)) for name, cells in given.items()}
+    parsed = {name: _parse_cells(table, name, cells) for name, cells in odd.items()}
     numbers = [number for column in parsed.values() for number in column.values()]
     _check_one_currency(table, numbers)
+    texts = {name: "\n".join(filterfalse(odd[name].__contains__, given[name])) for name in given}
     marks = {mark for each in numbers if len(each.readings) == 1 for mark in each.readings}
+    marks |= {mark for mark in ".," if any(_shows_mark(text, mark) for text in texts.values())}
+    usual = marks or ({"."} if table.separator == "," else set())
     columns = {}
     for name, column in parsed.items():
-        values = _settle_column(table, name, column, marks)
-        columns[name] = [values[cell] for cell in table.cells[name]]
+        if any(mark in texts[name] and usual != {mark} for mark in ".,"):
+            column |= _parse_cells(table, name, set(filter(_GROUP_LIKE.fullmatch, given[name])))
+        settled = _settle_column(table, name, column, marks)
+        columns[name] = _values(given[name], settled, "%" in table.headings[name])
     return columns
 
 
-def _parse_column(table: Table, name: str) -> dict[str, _Number]:
+def _shows_mark(text: str, mark: str) -> bool:
+    """Whether one of these plain numbers, a line each, can only have `mark` as its decimal mark."""
+    pattern = rf"^(?!{_GROUP_LIKE.pattern}$)-?\d+[{mark}]"
+    return mark in text and bool(re.search(pattern, text, re.MULTILINE))
+
+
+def _values(
+    cells: Sequence[str], settled: Mapping[str, Fraction], in_percent: bool
+) -> list[Fraction]:
+    """For plain numbers this is ten times as quick as `_parse`, which matters in a million rows."""
+
+    def value(cell: str) -> Fraction:
+        if cell in settled:
+            return settled[cell]
+        digits, _, decimals = cell.replace(",", ".").partition(".")
+        if decimals.isdigit():
+            exact = Fraction(int(digits + decimals), 10 ** len(decimals))
+        elif "/" in cell:
+            exact = Fraction(*map(int, cell.split("/")))
+        else:
+            exact = Fraction(cell.replace(",", "."))
+        return exact / 100 if in_percent else exact
+
+    repeats = len(set(cells[:10_000])) < 9_000
+    return [*map(cache(value) if repeats else value, cells)]
+
+
+def _parse_cells(table: Table, name: str, cells: set[str]) -> dict[str, _Number]:
     in_percent = "%" in table.headings[name]
     column: dict[str, _Number] = {}
-    for row, cell in enumerate(table.cells[name]):
-        if cell not in column:
+    for row, cell in enumerate(table.cells[name] if cells else ()):
+        if cell in cells and cell not in column:
             column[cell] = _parse(cell, row, f"{table.place(row)}, {name}", in_percent)
     return column
 

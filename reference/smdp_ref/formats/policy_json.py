@@ -10,6 +10,7 @@ from msgspec import Meta
 from smdp_ref.extensions.frozen import FrozenCritic
 from smdp_ref.formats.errors import FileError
 from smdp_ref.formats.text import FilePath, read_text
+from smdp_ref.formats.versions import check_version
 from smdp_ref.paper.fares import Airline, FareClass
 
 __all__ = ["policy_bytes", "read_policies"]
@@ -20,10 +21,6 @@ _Index: TypeAlias = Annotated[int, Meta(ge=0)]
 _PaceState: TypeAlias = tuple[
     _Index, Annotated[int, Meta(ge=0, le=3)], Annotated[int, Meta(ge=-100, le=100)]
 ]
-
-
-class _Versioned(msgspec.Struct):
-    format_version: int
 
 
 class _Class(msgspec.Struct):
@@ -48,7 +45,7 @@ class _Best(msgspec.Struct):
     deny: list[_PaceState]
 
 
-class _File(_Versioned):
+class _File(msgspec.Struct):
     classes: list[_Class]
     capacity: int
     bump_penalty: float
@@ -99,10 +96,7 @@ def read_policies(path: FilePath) -> dict[str, FrozenCritic]:
     text = read_text(path)
     try:
         parsed = json.loads(text)
-        if (version := msgspec.convert(parsed, _Versioned).format_version) != FORMAT_VERSION:
-            raise ValueError(
-                f"its format version is {version}; this release reads {FORMAT_VERSION}"
-            )
+        check_version(parsed, FORMAT_VERSION)
         file = msgspec.convert(parsed, _File)
         classes = tuple(FareClass(**msgspec.structs.asdict(each)) for each in file.classes)
         airline = Airline(classes, file.capacity, file.bump_penalty, file.horizon)

@@ -3,11 +3,12 @@
 import csv
 import difflib
 import io
+import logging
 import re
 import unicodedata
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from itertools import islice
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple
 
 from smdp_ref.formats.errors import FileError, excerpt, warn
 from smdp_ref.formats.text import FilePath, read_text
@@ -19,7 +20,7 @@ _HEADER_WITHIN = 100
 _NUMBER_LIKE = re.compile(r"[\d\W]*\d[\d\We]*")
 _TOTAL = re.compile(r"(grand )?totals?:?|sum:?", re.IGNORECASE)
 
-_Line: TypeAlias = tuple[int, list[str]]
+_log = logging.getLogger(__name__)
 
 
 class Columns(NamedTuple):
@@ -51,51 +52,74 @@ class Table(NamedTuple):
 
 def read_table(path: FilePath, columns: Columns, encoding: str | None = None) -> Table:
     """Skip a title, empty rows, comments, units and a total; refuse a row that does not fit."""
-    text = read_text(path, encoding)
+    return parse_table(path, read_text(path, encoding), columns)
+
+
+def parse_table(path: FilePath, text: str, columns: Columns) -> Table:
+    """The same, for a file that has been read."""
     separator, start, header = _find_header(path, text, columns)
     positions = _positions(f"{path}, line {start}", header, columns)
-    rows = [
-        (line, _fitted(f"{path}, line {line}", cells, header))
-        for line, cells in _lines(path, text, separator, start)
-        if not _is_remark(cells)
-    ]
+    lines, flat = _body(path, text, separator, start, header)
+    width = len(header)
     label_positions = [positions[name] for name in columns.labels]
-    if len(rows) > 1 and _is_units(rows[0][1], label_positions):
-        line, units = rows.pop(0)
-        header = [f"{heading} {unit}" for heading, unit in zip(header, units, strict=False)]
-        warn(f"{path}, line {line}: skipped a row of units")
-    if rows and _is_total(rows[-1][1], label_positions):
-        warn(f"{path}, line {rows.pop()[0]}: skipped a row of totals")
-    if not rows:
+    if len(lines) > 1 and _is_units(units := [*map(_trimmed, flat[:width])], label_positions):
+        header = [f"{heading} {unit}" for heading, unit in zip(header, units, strict=True)]
+        warn(f"{path}, line {lines.pop(0)}: skipped a row of units")
+        del flat[:width]
+    if lines and _is_total([*map(_trimmed, flat[-width:])], label_positions):
+        warn(f"{path}, line {lines.pop()}: skipped a row of totals")
+        del flat[-width:]
+    if not lines:
         raise FileError(f"{path} has a header but no rows", path)
-    cells = {name: [row[position] for _, row in rows] for name, position in positions.items()}
+    cells = {name: _column(flat[position::width]) for name, position in positions.items()}
     for name in columns.optional:
         if name in cells and not any(cells[name]):
             warn(f"{path}: the column {name} is empty, and was ignored")
             del cells[name]
     headings = {name: header[positions[name]] for name in cells}
-    table = Table(path, separator, [line for line, _ in rows], headings, cells)
+    table = Table(path, separator, lines, headings, cells)
     for name, column in cells.items():
         if "" in column:
             raise FileError(f"{table.place(column.index(''))}: {name} is empty", name)
     return table
 
 
-def _lines(path: FilePath, text: str, separator: str, skipped: int) -> Iterator[_Line]:
-    """The rows after the line `skipped`."""
+def _body(
+    path: FilePath, text: str, separator: str, skipped: int, header: Sequence[str]
+) -> tuple[list[int], list[str]]:
+    """The rows after the line `skipped`: where each starts, and all their cells in one list."""
     source = islice(io.StringIO(text, newline=None), skipped, None)
     reader = csv.reader(source, delimiter=separator, skipinitialspace=True)
-    line = skipped + 1
+    lines: list[int] = []
+    flat: list[str] = []
+    following, width = skipped + 1, len(header)
     try:
         for cells in reader:
-            following = skipped + reader.line_num + 1
-            # An open quote would swallow the rows after it, unnoticed if its column is ignored.
-            if following > line + 1 and any(_holds_a_row(c, separator, len(cells)) for c in cells):
-                raise csv.Error("a quote is not closed")
-            yield line, [_trimmed(cell) for cell in cells]
             line = following
+            # An open quote would swallow the rows after it, unnoticed if its column is ignored.
+            is_long = skipped + reader.line_num > line
+            if is_long and any(_holds_a_row(cell, separator, len(cells)) for cell in cells):
+                raise csv.Error("a quote is not closed")
+            following = skipped + reader.line_num + 1
+            if len(cells) != width or not cells[0][-1:].isalnum() or cells[0][0] in "#`":
+                cells = [_trimmed(cell) for cell in cells]
+                if _is_remark(cells):
+                    continue
+                cells = _fitted(f"{path}, line {line}", cells, header)
+            lines.append(line)
+            if line % 2**18 == 0:
+                _log.info("Reading: line %d", line)
+            flat += cells
     except csv.Error as error:
-        raise FileError(f"{path}, line {line}: {error}", line) from None
+        raise FileError(f"{path}, line {following}: {error}", following) from None
+    return lines, flat
+
+
+def _column(cells: list[str]) -> list[str]:
+    joined = "".join(cells)
+    if joined.isascii() and joined.isprintable() and " " not in joined:
+        return cells
+    return [*map({cell: _trimmed(cell) for cell in set(cells)}.__getitem__, cells)]
 
 
 def _holds_a_row(cell: str, separator: str, width: int) -> bool:
@@ -118,7 +142,7 @@ def plain(name: str) -> str:
 def _find_header(path: FilePath, text: str, columns: Columns) -> tuple[str, int, list[str]]:
     """The separator, last line and cells of the first row that has every required column."""
     required = [*columns.labels, *columns.numbers]
-    top = list(islice(io.StringIO(text, newline=None), _HEADER_WITHIN))
+    top = list(islice(io.StringIO(text[: 2**22], newline=None), _HEADER_WITHIN))
     nearest: tuple[int, list[str]] = 0, required
     for index in range(len(top)):
         for separator in _SEPARATORS:
@@ -194,4 +218,4 @@ def _fitted(where: str, cells: list[str], header: Sequence[str]) -> list[str]:
                 "put a number or label that holds the separator in quotes",
                 cells,
             )
-    return cells + [""] * (len(header) - len(cells))
+    return cells[: len(header)] + [""] * (len(header) - len(cells))

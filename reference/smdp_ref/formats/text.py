@@ -12,7 +12,7 @@ __all__ = ["FilePath", "read_text"]
 
 FilePath: TypeAlias = str | PathLike[str]
 
-MAX_BYTES = 32 * 2**20
+MAX_BYTES = 256 * 2**20
 
 # UTF-32's mark begins with UTF-16's, so it comes first.
 _MARKS = {

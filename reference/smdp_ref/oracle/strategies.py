@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from enum import Enum
 from fractions import Fraction
+from itertools import pairwise
 
 from hypothesis import strategies as st
 
@@ -22,6 +23,7 @@ __all__ = [
     "policies",
     "rewards",
     "smdps",
+    "stiff_smdps",
     "times",
 ]
 
@@ -171,3 +173,30 @@ def customers(draw: st.DrawFn, airline: Airline, max_size: int = 12) -> list[Cus
         )
         for arrival in sorted(arrivals)
     ]
+
+
+def _stiff_row(draw: st.DrawFn, targets: Sequence[int]) -> list[Outcome[Fraction]]:
+    def scaled(powers: Sequence[int]) -> Fraction:
+        return draw(st.integers(1, 9)) * Fraction(10) ** draw(st.sampled_from(powers))
+
+    chosen = draw(st.lists(st.sampled_from(targets), min_size=1, max_size=3, unique=True))
+    rare = [scaled([-1, -1, -3, -5, -7, -9]) / 2 for _ in chosen[1:]]
+    reward = draw(st.sampled_from([1, -1, 0, 1, -1])) * scaled([0, 0, 0, 1, -6, 6, 12, 15])
+    time = scaled([0, 0, 0, -1, -6, -3, 3, 6])
+    chances = [1 - sum(rare, Fraction()), *rare]
+    return [Outcome(j, p, reward, time) for j, p in zip(chosen, chances, strict=True)]
+
+
+@st.composite
+def stiff_smdps(draw: st.DrawFn, max_states: int = 7) -> SMDP:
+    """Models that strain floats: probabilities down to 1e-9, amounts up to 1e15, times from 1e-6
+    to 1e6, and often rooms that cannot be left, so that there are several recurrent classes.
+    """
+    size = draw(st.integers(2, max_states))
+    walls = sorted({0, size, *draw(st.lists(st.integers(1, size - 1), max_size=3))})
+    rows = []
+    for low, high in pairwise(walls):
+        targets = range(size) if low == 0 or draw(st.booleans()) else range(low, high)
+        for _ in range(low, high):
+            rows.append([_stiff_row(draw, targets) for _ in range(draw(st.integers(1, 3)))])
+    return SMDP(rows)

@@ -5,13 +5,11 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import NamedTuple, Self
 
-from smdp_ref.exact.average import solve
-from smdp_ref.exact.evaluation import evaluate
-from smdp_ref.exact.limits import MAX_EXACT_STATES, QUICK_EXACT_WORK, exact_work
 from smdp_ref.extensions.schedules import SCALED_SETTINGS
 from smdp_ref.paper.critic import Settings, Step, Tables, learn, learned_action
 from smdp_ref.paper.environment import TabularEnvironment
 from smdp_ref.paper.model import SMDP, Policy
+from smdp_ref.study.assessment import assess
 
 __all__ = ["STEPS", "History", "Judgement", "Learned", "judge", "learn_model"]
 
@@ -85,17 +83,10 @@ class Judgement(NamedTuple):
     best_gain: tuple[Fraction, ...] | tuple[float, ...]
     best_policy: Policy
     is_optimal: bool
-    """From every start state."""
+    """From every start state. In floats, True means that the bounds close and show no loss."""
 
 
 def judge(model: SMDP, policy: Policy) -> Judgement:
     """What `policy` truly earns, and what the best one does."""
-    if len(model.rows) <= MAX_EXACT_STATES and exact_work(model.rows) <= QUICK_EXACT_WORK:
-        best, gain = solve(model), evaluate(model, policy).gain
-        return Judgement(gain, best.gain, best.policy, gain == best.gain)
-    from smdp_ref.exact.floating import evaluate_float, solve_float  # SciPy is slow to import.
-
-    near, earned = solve_float(model), evaluate_float(model, policy).gain
-    pairs = zip(earned, near.gain, strict=True)
-    is_optimal = all(most - own <= 1e-9 * abs(most) for own, most in pairs)
-    return Judgement(earned, near.gain, near.policy, is_optimal)
+    found = assess(model, policy)
+    return Judgement(found.own.gain, found.best.gain, found.best.policy, bool(found.is_optimal))

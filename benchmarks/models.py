@@ -1,0 +1,108 @@
+"""Big models of the kinds that people bring. Each row is (j, probability, reward, time)."""
+
+import random
+from collections.abc import Callable, Sequence
+from fractions import Fraction
+from itertools import pairwise
+from math import isqrt
+from typing import TypeAlias
+
+Move: TypeAlias = tuple[int, Fraction, Fraction | int, Fraction | int]
+Moves: TypeAlias = list[list[list[Move]]]
+Links: TypeAlias = Callable[[random.Random, int, int], Sequence[int]]
+
+PLANTED_GAIN = Fraction(29, 4)
+
+
+def _chances(draw: random.Random, count: int) -> list[Fraction]:
+    cuts = pairwise([0, *sorted(draw.sample(range(1, 1000), count - 1)), 1000])
+    return [Fraction(high - low, 1000) for low, high in cuts]
+
+
+def random_rows(states: int, outcomes: int) -> Moves:
+    """Three actions a state, with three-digit probabilities and whole rewards and times."""
+    draw = random.Random(0)
+
+    def row() -> list[Move]:
+        pairs = zip(draw.sample(range(states), outcomes), _chances(draw, outcomes), strict=True)
+        return [(j, p, draw.randint(0, 100), draw.randint(1, 9)) for j, p in pairs]
+
+    return [[row() for _ in range(3)] for _ in range(states)]
+
+
+def _torus(_draw: random.Random, state: int, size: int) -> list[int]:
+    side = isqrt(size)
+    return [(state + step) % size for step in (1, -1, side, -side)]
+
+
+LINKS: dict[str, Links] = {
+    "random": lambda draw, _state, size: draw.sample(range(size), 4),
+    "ring": lambda _draw, state, size: [(state + step) % size for step in (-1, 0, 1, 2)],
+    "grid": _torus,
+}
+
+
+def linked(links: Links, size: int) -> Moves:
+    """Three actions a state, with random rewards and times. The exact gain is as long as can be."""
+    draw = random.Random(0)
+
+    def row(state: int) -> list[Move]:
+        reward, time = draw.randint(0, 100), draw.randint(1, 9)
+        pairs = zip(links(draw, state, size), _chances(draw, 4), strict=True)
+        return [(j, p, reward, time) for j, p in pairs]
+
+    return [[row(state) for _ in range(3)] for state in range(size)]
+
+
+def planted(links: Links, size: int, seed: int = 0) -> tuple[Moves, tuple[int, ...]]:
+    """A model and its optimal policy. Rewards are set so that a chosen h solves Equation (1)."""
+    draw = random.Random(seed)
+    h = [draw.randint(-50, 50) for _ in range(size)]
+    policy = tuple(draw.randrange(3) for _ in range(size))
+
+    def row(state: int, is_best: bool) -> list[Move]:
+        time, loss = draw.randint(1, 9), 0 if is_best else Fraction(draw.randint(1, 500), 100)
+        base = PLANTED_GAIN * time + h[state] - loss
+        pairs = zip(links(draw, state, size), _chances(draw, 4), strict=True)
+        return [(j, p, base - h[j], time) for j, p in pairs]
+
+    return [[row(i, a == policy[i]) for a in range(3)] for i in range(size)], policy
+
+
+def queue(places: int) -> Moves:
+    """Each customer costs 1 a day, and faster service costs more."""
+
+    def row(length: int, speed: int) -> list[Move]:
+        cost, up = -Fraction(length + 3 * speed**2, 3 + speed), Fraction(3, 3 + speed)
+        targets = min(length + 1, places - 1), max(length - 1, 0)
+        pairs = zip(targets, (up, 1 - up), strict=True)
+        return [(j, p, cost, Fraction(1, 3 + speed)) for j, p in pairs]
+
+    return [[row(length, speed) for speed in (2, 4, 5)] for length in range(places)]
+
+
+def slippery_grid(side: int) -> Moves:
+    """A step costs 1 and slips sideways one time in five. The far corner pays, and restarts."""
+
+    def row(x: int, y: int, dx: int, dy: int) -> list[Move]:
+        chances: dict[int, Fraction] = {}
+        for (a, b), tenths in zip([(dx, dy), (dy, dx), (-dy, -dx)], (8, 1, 1), strict=True):
+            j = min(max(x + a, 0), side - 1) * side + min(max(y + b, 0), side - 1)
+            chances[j] = chances.get(j, 0) + Fraction(tenths, 10)
+        return [(j, p, -1, 1) for j, p in chances.items()]
+
+    ways = (1, 0), (0, 1), (-1, 0), (0, -1)
+    rows = [[row(x, y, *way) for way in ways] for x in range(side) for y in range(side)]
+    rows[-1] = [[(0, Fraction(1), 10 * side, 1)]]
+    return rows
+
+
+def model_text(rows: Sequence[Sequence[Sequence[Move]]]) -> str:
+    """As a CSV file whose labels are the indices."""
+    lines = (
+        f"{i},{a},{j},{p},{r},{t}\n"
+        for i, choices in enumerate(rows)
+        for a, row in enumerate(choices)
+        for j, p, r, t in row
+    )
+    return "state,action,next_state,probability,reward,time\n" + "".join(lines)

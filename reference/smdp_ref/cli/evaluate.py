@@ -1,0 +1,68 @@
+"""`smdp-ref evaluate`: what a given policy earns, beside the optimum."""
+
+import argparse
+from collections.abc import Sequence
+
+from smdp_ref.cli.display import print_by_state, print_json, print_lines, print_table
+from smdp_ref.cli.inputs import add_model, load_model
+from smdp_ref.cli.numerals import decimal
+from smdp_ref.cli.verdicts import depends_on_start, verdict_content, verdict_lines
+from smdp_ref.exact.limits import check_float_size
+from smdp_ref.formats.policy_table import read_policy
+from smdp_ref.paper.model import SMDP, Policy
+from smdp_ref.study.assessment import Improvement, assess, improvements
+
+_SHOWN = 10
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_model(parser)
+    parser.add_argument(
+        "policy", metavar="POLICY",
+        help="a table with the columns state and action, or the JSON of solve or learn",
+    )  # fmt: skip
+
+
+def run(options: argparse.Namespace) -> int:
+    model = load_model(options, check_float_size)
+    found = assess(model, read_policy(options.policy, model, options.encoding))
+    better = improvements(model, found)
+    if options.json:
+        listed = [
+            {
+                **each._asdict(),
+                "state": model.states[each.state],
+                "action": model.actions[each.state][each.action],
+            }
+            for each in better
+        ]
+        print_json({**verdict_content(model, found), "improvements": listed})
+        return 0
+    method = (
+        "in floats, with bounds, as exact numbers would take long" if found.bounds else "exactly"
+    )
+    print_lines(f"Evaluated {method}.", *verdict_lines(model, found, "The policy"), "")
+    if depends_on_start(found):
+        columns = {
+            "gain": lambda i: decimal(found.own.gain[i]),
+            "best gain": lambda i: decimal(found.best.gain[i]),
+        }
+        print_by_state("By start state", model.states, {}, columns)
+    if better:
+        _print_improvements(model, found.policy, better)
+    return 0
+
+
+def _print_improvements(model: SMDP, policy: Policy, better: Sequence[Improvement]) -> None:
+    rows = [
+        [
+            model.states[state],
+            model.actions[state][policy[state]],
+            model.actions[state][action],
+            f"{decimal(rise, 6)} per unit time" if rise else f"{decimal(advantage, 6)} a visit",
+        ]
+        for state, action, rise, advantage in better[:_SHOWN]
+    ]
+    count = f" ({_SHOWN} of {len(better):,} states)" if len(better) > _SHOWN else ""
+    title = f"Where another action would help most{count}"
+    print_table(title, ["state", "action", "better", "worth"], rows, labels=3)

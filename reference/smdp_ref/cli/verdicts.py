@@ -1,0 +1,77 @@
+"""How `evaluate` and `learn` report a policy beside the optimum."""
+
+from collections.abc import Sequence
+from decimal import ROUND_CEILING, ROUND_FLOOR, Context
+from fractions import Fraction
+
+from smdp_ref.cli.numerals import decimal, exact_and_decimal, storable
+from smdp_ref.formats.labels import named_policy
+from smdp_ref.paper.model import SMDP
+from smdp_ref.study.assessment import Assessment, Bounds
+
+_LONGEST_FRACTION = 60
+
+
+def by_state(model: SMDP, numbers: Sequence[Fraction | float]) -> dict[str, str | float]:
+    """For JSON."""
+    return dict(zip(model.states, map(storable, numbers), strict=True))
+
+
+def bounds_text(low: float, high: float) -> str:
+    """Rounded outwards, so that what is printed is true too.
+
+    >>> bounds_text(1 / 3, 2 / 3)
+    '[0.333333333333, 0.666666666667]'
+    """
+    down, up = (Context(prec=12, rounding=way) for way in (ROUND_FLOOR, ROUND_CEILING))
+    return f"[{down.create_decimal_from_float(low):g}, {up.create_decimal_from_float(high):g}]"
+
+
+def verdict_content(model: SMDP, found: Assessment) -> dict[str, object]:
+    """For JSON."""
+    content: dict[str, object] = {
+        "gain": by_state(model, found.own.gain),
+        "optimal_gain": by_state(model, found.best.gain),
+        "optimal_policy": named_policy(model, found.best.policy),
+        "is_optimal": found.is_optimal,
+        "method": "bounds" if found.bounds else "exact",
+    }
+    if found.bounds and found.best_bounds:
+        content["gain_bounds"] = dict(zip(model.states, found.bounds, strict=True))
+        content["optimal_gain_bounds"] = dict(zip(model.states, found.best_bounds, strict=True))
+    return content
+
+
+def depends_on_start(found: Assessment) -> bool:
+    """Whether either gain does, to the digits shown."""
+    return any(
+        decimal(min(gain)) != decimal(max(gain)) for gain in (found.own.gain, found.best.gain)
+    )
+
+
+def verdict_lines(model: SMDP, found: Assessment, subject: str) -> list[str]:
+    """Where the start matters, these speak of the one from which the policy loses most."""
+    state, start = 0, ""
+    if depends_on_start(found):
+        state = max(range(len(model.states)), key=lambda i: found.best.gain[i] - found.own.gain[i])
+        start = f" from state {model.states[state]}"
+
+    def shown(gain: Sequence[Fraction | float], bounds: Bounds | None) -> str:
+        proof = f", proved to lie in {bounds_text(*bounds[state])}" if bounds else ""
+        return exact_and_decimal(gain[state], _LONGEST_FRACTION) + proof
+
+    loss = Context(prec=2, rounding=ROUND_CEILING).create_decimal_from_float(found.most_loss)
+    most = f"it loses at most {loss:g} per unit time"
+    if found.is_optimal is None:
+        verdict = f"may or may not be optimal: {most}"
+    elif found.is_optimal:
+        verdict = (
+            f"is optimal as far as the bounds can tell: {most}" if found.bounds else "is optimal"
+        )
+    else:
+        verdict = "is not optimal"
+    return [
+        f"The policy's true gain{start}: {shown(found.own.gain, found.bounds)}",
+        f"The optimum ρ*{start}: {shown(found.best.gain, found.best_bounds)}",
+        f"{subject} {verdict}.",
+    ]
