@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: install test test-deep lint proofs mutate reproduce bench wheel
+.PHONY: install test test-deep lint proofs planted mutate reproduce bench wheel
 
 install: .venv/.core
 
@@ -23,6 +23,9 @@ test: .venv/.dev
 
 test-deep: .venv/.dev
 	HYPOTHESIS_PROFILE=deep $(BIN)/pytest --quiet --numprocesses auto -m hypothesis
+
+planted: .venv/.dev
+	$(BIN)/pytest --quiet --numprocesses auto -m '' tests/oracle
 
 proofs: .venv/.core
 	@$(BIN)/python -m proofs_check

@@ -11,6 +11,7 @@ from msgspec.structs import replace
 
 from smdp_ref.oracle.operations import equations as eq
 from smdp_ref.oracle.operations.base import Call, dense_arrays
+from smdp_ref.oracle.operations.booking import BookingRun, Customers
 from smdp_ref.oracle.operations.flights import OneFlight, RevenueIndex
 from smdp_ref.oracle.operations.learner import Run
 from smdp_ref.oracle.operations.protection import Emsr, ValidateFares
@@ -73,9 +74,13 @@ def single_equations() -> Entries:
     yield "tie", "ties to the last action", eq.Greedy([1.0, 5.0, 5.0])
 
 
-def _run(arrays: tuple[list[list[list[float]]], ...], bound: float, steps: int) -> Run:
+def _draws(count: int) -> list[float]:
     draw = random.Random(0).random
-    draws = [(int(draw() * 100) * 100 + 37) / 10_000 for _ in range(2 * steps)]
+    return [(int(draw() * 100) * 100 + 37) / 10_000 for _ in range(count)]
+
+
+def _run(arrays: tuple[list[list[list[float]]], ...], bound: float, steps: int) -> Run:
+    draws = _draws(2 * steps)
     probabilities, rewards, times = arrays
     return Run(probabilities, rewards, times, 0.9, bound, draws[::2], draws[1::2])
 
@@ -171,6 +176,12 @@ def airline() -> Entries:
         yield f"bumped-{timing.value}", aim, full.with_decisions([0, 0, 0, 1], timing)
         aim = "no credit for a cancellation, or a refund in the wrong step"
         yield f"cancelled-{timing.value}", aim, undone.with_decisions([0] * 4, timing)
+        empty = replace(full, arrivals=[], classes=[], cancellations=[])
+        run = BookingRun.of([undone, empty, cancelled, full], timing, 128, 0.9, 1, _draws(11))
+        yield timing.value, "the cabin, the clock or a refund carried into the next flight", run
+    draws = [*_draws(60), *[0.9637] * 8]
+    yield "plain", "draws taken in another order", Customers([3, 0, 5], [0.5, 0.1, 0.25], 10, draws)
+    yield "none", "a customer after departure", Customers([0.5], [0.5], 10, [0.9637])
 
 
 def build() -> dict[str, bytes]:

@@ -25,8 +25,8 @@ StepSizes critic_step_sizes(double k) {
     return (StepSizes){beta * logarithm, beta, beta / logarithm};
 }
 
-void critic_step(const Model *model, double discount, double bound, StepSizes sizes,
-                 double action_draw, double transition_draw, Tables *tables) {
+int critic_step(const Model *model, double discount, double bound, StepSizes sizes,
+                double action_draw, double transition_draw, Tables *tables) {
     int i = tables->state, first = model->first_row[i], actions = model->first_row[i + 1] - first;
     int row = first + boltzmann(tables->preferences + first, actions, action_draw);
     long start = (long)row * model->states;
@@ -41,6 +41,7 @@ void critic_step(const Model *model, double discount, double bound, StepSizes si
     tables->total_time += time;
     tables->rho += sizes.gamma * (tables->total_reward / tables->total_time - tables->rho);
     tables->state = j;
+    return row - first;
 }
 
 void critic_run(const Model *model, double discount, double bound, long steps,

@@ -22,8 +22,9 @@ typedef struct {
 
 StepSizes critic_step_sizes(double k);
 
-void critic_step(const Model *model, double discount, double bound, StepSizes sizes,
-                 double action_draw, double transition_draw, Tables *tables);
+/* Returns the action taken. */
+int critic_step(const Model *model, double discount, double bound, StepSizes sizes,
+                double action_draw, double transition_draw, Tables *tables);
 
 void critic_run(const Model *model, double discount, double bound, long steps,
                 const double *action_draws, const double *transition_draws, Tables *tables);

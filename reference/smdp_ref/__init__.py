@@ -26,6 +26,7 @@ if TYPE_CHECKING:
     from smdp_ref.exact.floating import gain_bounds, solve_float
     from smdp_ref.exact.threshold import lambda_bar
     from smdp_ref.formats.arrays import from_arrays, to_arrays
+    from smdp_ref.oracle.auditing.audit import audit
     from smdp_ref.oracle.in_process import assert_conforms
 
 __all__ = [
@@ -39,6 +40,7 @@ __all__ = [
     "SmdpRefError",
     "Transition",
     "assert_conforms",
+    "audit",
     "emsr_b",
     "evaluate",
     "from_arrays",
@@ -59,6 +61,7 @@ __all__ = [
 
 _LAZY = {
     "assert_conforms": "oracle.in_process",
+    "audit": "oracle.auditing.audit",
     "from_arrays": "formats.arrays",
     "gain_bounds": "exact.floating",
     "lambda_bar": "exact.threshold",

@@ -103,8 +103,25 @@ def evaluate(probabilities, rewards, times, policy):
     return gain, bias - limit @ (limit @ (time * bias) / (limit @ time))
 
 
+def improve(probabilities, rewards, times, rounds=10**6):
+    """Howard's method for one recurrent class."""
+    policy = [0] * len(times)
+    for _ in range(rounds):
+        gain, bias = evaluate(probabilities, rewards, times, policy)
+        noise, before = 64 * np.spacing(abs(bias).max()), list(policy)
+        for i, (p, r, t) in enumerate(zip(probabilities, rewards, times, strict=True)):
+            scores = (np.array(p) * (r - gain[i] * np.array(t) + bias)).sum(1)
+            if scores.max() > scores[policy[i]] + noise:
+                policy[i] = scores.argmax()
+        if policy == before:
+            break
+    return policy, gain
+
+
 def solve(probabilities, rewards, times):
     """Ties go to the last policy, where the reference takes the first."""
+    if math.prod(map(len, times)) > 100:
+        return improve(probabilities, rewards, times)
     policies = list(product(*(range(len(rows)) for rows in times)))[::-1]
     gains = {each: evaluate(probabilities, rewards, times, each)[0] for each in policies}
     best = np.max(list(gains.values()), axis=0)
@@ -174,6 +191,48 @@ def booking_rewards(actions, timing, **given):
     return np.diff([takings(day, actions, timing == "booking", **given)[0] for day in days])
 
 
+def customers(mean_demands, cancel_probabilities, horizon, draws):
+    found, draws, day = [], iter(draws), 0
+    while (day := day - np.log(1 - next(draws)) * horizon / mean_demands.sum()) < horizon:
+        own, leaves = pick(mean_demands, next(draws)), 2 * horizon
+        if next(draws) < cancel_probabilities[own]:
+            leaves = horizon - (1 - next(draws)) * (horizon - day)
+        found.append((day, own, leaves))
+    return tuple([each[column] for each in found] for column in range(3))
+
+
+def booking_run(real, action_draws, indices, divisor, discount, bound, timing, **given):
+    fares, horizon, lists = (
+        given["fares"],
+        given["horizon"],
+        ("arrivals", "classes", "cancellations"),
+    )
+    preferences, values = (
+        np.zeros((len(fares), indices, 2), real),
+        np.zeros((len(fares), indices), real),
+    )
+    queue = [(f, n) for f, days in enumerate(given["arrivals"]) for n in range(len(days))]
+    state = given["classes"][queue[0][0]][0], 0
+    earned = spent = rho = real(0)
+    for k, (draw, (f, n), (g, m)) in enumerate(
+        zip(action_draws, queue, queue[1:], strict=False), 1
+    ):
+        if n == 0:
+            actions, before, own = [], 0, given | {name: given[name][f] for name in lists}
+        actions.append(a := pick(boltzmann(preferences[state]), draw))
+        day = given["arrivals"][g][m]
+        money, held = takings(day if f == g else horizon, actions, timing == "booking", **own)
+        reward, time = real(money - before), (g - f) * horizon + (day - own["arrivals"][n])
+        reached = given["classes"][g][m], int((fares[held] / divisor).sum()) if f == g else 0
+        alpha, beta, gamma = step_sizes(k, real)
+        signal = feedback(reward, time, rho, discount, values[state], values[reached])
+        preferences[state][a] = actor(preferences[state][a], alpha, signal, bound)
+        values[state] += beta * signal
+        earned, spent, rho = average_reward(rho, gamma, earned, spent, reward, time)
+        state, before = reached, money
+    return state, preferences, values, earned, spent, rho
+
+
 def functions(real):
     """The operations, with every float input converted to `real` first."""
 
@@ -189,7 +248,7 @@ def functions(real):
 
     named = [
         boltzmann, feedback, actor, critic, average_reward, step, backup, solve, validate_model,
-        emsr, validate_fares, flight, booking_rewards,
+        emsr, validate_fares, flight, booking_rewards, customers,
     ]  # fmt: skip
     table = {
         **{function.__name__: function for function in named},
@@ -197,6 +256,7 @@ def functions(real):
         "greedy": lambda preferences: preferences.argmax(),
         "step_sizes": lambda k: step_sizes(k, real),
         "run": lambda **fields: run(real, **fields),
+        "booking_run": lambda **fields: booking_run(real, **fields),
         "evaluate": lambda **fields: dict(zip(("gain", "bias"), evaluate(**fields), strict=True)),
         "revenue_index": lambda fares, sold, divisor: int((fares / divisor) @ np.array(sold, real)),
     }

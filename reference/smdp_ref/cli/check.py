@@ -22,6 +22,7 @@ from smdp_ref.oracle.vectors import Case
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("command", nargs="+", metavar="COMMAND", help="the adapter, after --")
     parser.add_argument("--float32", action="store_true", help="tolerances for single precision")
+    parser.add_argument("--large", action="store_true", help="add cases of real size")
     parser.add_argument(
         "--only", action="append", default=[], choices=list(OPERATIONS), metavar="OPERATION",
         help="check just this operation; can be repeated",
@@ -55,14 +56,22 @@ def run(options: argparse.Namespace) -> int:
     ):
         set_hypothesis_home_dir(scratch)  # Its cache does not belong in the user's folder.
         adapter = LineAdapter(process.exchange)
-        report = check(adapter, profile, examples, options.seed, cases, options.only, progress)
+
+        def restart() -> None:
+            process.restart()
+            adapter.operations()
+
+        report = check(
+            adapter, profile, examples, options.seed, cases, options.only, progress,
+            large=options.large and not options.replay, restart=restart,
+        )  # fmt: skip
     set_hypothesis_home_dir(None)
 
     def replay(case: Case) -> str:
         try:
             path = save_case(case, profile, options.failures)
         except OSError as error:
-            return f"cannot save to {options.failures}: {error.strerror}; give --failures DIR"
+            return f"not saved: {error.strerror}; give --failures DIR"
         flags = ["--float32"] * options.float32 + ["--replay", str(path)]
         if options.timeout != 10:
             flags += ["--timeout", f"{options.timeout:g}"]

@@ -2,17 +2,19 @@
 
 import argparse
 from collections.abc import Callable
+from contextlib import ExitStack
 
 from smdp_ref.cli.display import print_by_state, print_json, print_lines, progress_bar
 from smdp_ref.cli.inputs import load_model
 from smdp_ref.cli.learner_options import add_learner, chosen_settings, run_content, run_heading
 from smdp_ref.cli.messages import notice
 from smdp_ref.cli.numerals import decimal
-from smdp_ref.cli.options import add_plot
+from smdp_ref.cli.options import add_plot, suffixed
 from smdp_ref.cli.verdicts import depends_on_start, verdict_content, verdict_lines
 from smdp_ref.exact.limits import check_float_size
 from smdp_ref.formats.labels import named_policy
-from smdp_ref.formats.output import check_target, write_files
+from smdp_ref.formats.output import check_target, drafting, write_files
+from smdp_ref.formats.run_log import LogWriter
 from smdp_ref.paper.critic import Step
 from smdp_ref.paper.model import SMDP
 from smdp_ref.paper.updates import boltzmann_probabilities
@@ -25,6 +27,9 @@ _PROGRESS_EVERY = 20_000
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_learner(parser, STEPS, 10**12, "scaled")
     add_plot(parser, "ρ and the action probabilities")
+    parser.add_argument(
+        "--log", type=suffixed(".jsonl"), metavar="FILE.jsonl", help="write a log for audit"
+    )
 
 
 def run(options: argparse.Namespace) -> int:
@@ -56,11 +61,16 @@ def _learn(
     model: SMDP, options: argparse.Namespace, record: Callable[[Step[int, float]], None] | None
 ) -> Learned:
     settings, steps = chosen_settings(options), options.steps
-    with progress_bar("Learning") as progress:
+    watchers = [record] if record else []
+    with ExitStack() as stack:
+        if options.log:
+            file = stack.enter_context(drafting(options.log))
+            watchers.append(LogWriter(file, model, settings, steps))
+        progress = stack.enter_context(progress_bar("Learning"))
 
         def watch(step: Step[int, float]) -> None:
-            if record is not None:
-                record(step)
+            for each in watchers:
+                each(step)
             if step.k % _PROGRESS_EVERY == 0 or step.k == steps:
                 progress(step.k, steps)
 

@@ -25,6 +25,7 @@ COMMANDS = {
     "airline": "compare booking policies on one flight",
     "compare": "recompute the studies that go past the paper",
     "check": "compare another implementation with this one",
+    "audit": "check the log of a run that made its own draws",
     "serve": "answer the adapter protocol as the reference",
     "vectors": "copy out the test vectors and the protocol's schema",
 }

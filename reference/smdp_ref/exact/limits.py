@@ -91,8 +91,8 @@ def exact_work(
         step = _PRODUCT_SECONDS * (len(others) * width + passes * (len(others) + width))
         # The cheapest pivot comes first. Once even that is wide, the rest will soon be dense.
         left, is_wide = len(chain) - done, len(others) * width > 2500
-        rest = _PRODUCT_SECONDS * left**3 / 6 if is_wide else step * left / 4
-        if (least := work + rest) > enough:
+        rest = _PRODUCT_SECONDS * left**2 * (left / 3 + passes) if is_wide else step * left / 4
+        if (least := work + rest) > enough or (is_wide and 3 * width > left):
             return least
         work += step
         for index in others:

@@ -5,8 +5,10 @@ import io
 import os
 import tempfile
 import uuid
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
+from typing import BinaryIO
 
 import msgspec
 
@@ -70,21 +72,31 @@ def check_target(path: Path) -> None:
         raise FileError(f"cannot write {path}: it is not an ordinary file", path)
 
 
-def write_files(files: Mapping[Path, bytes]) -> None:
-    """Write every file beside its target first; rename them only once all are on the disk."""
-    drafts = {path: path.parent / f".{uuid.uuid4().hex}.part" for path in files}
-    for path in files:
-        check_target(path)
+@contextmanager
+def drafting(path: Path) -> Iterator[BinaryIO]:
+    """A file beside `path`, which takes its place only if the block ends well."""
+    check_target(path)
+    draft = path.parent / f".{uuid.uuid4().hex}.part"
     try:
-        for path, draft in drafts.items():
-            with draft.open("wb") as file:
-                file.write(files[path])
-                file.flush()
-                os.fsync(file.fileno())
-        for path, draft in drafts.items():
-            draft.replace(path)
+        with draft.open("wb") as file:
+            yield file
+            _to_disk(file)
+        draft.replace(path)
     except OSError as error:
         raise FileError(f"cannot write {path}: {error.strerror}", path) from None
     finally:
-        for draft in drafts.values():
-            draft.unlink(missing_ok=True)
+        draft.unlink(missing_ok=True)
+
+
+def _to_disk(file: BinaryIO) -> None:
+    file.flush()
+    os.fsync(file.fileno())
+
+
+def write_files(files: Mapping[Path, bytes]) -> None:
+    """Write every file beside its target first; rename them only once all are on the disk."""
+    with ExitStack() as drafts:
+        for path, content in files.items():
+            file = drafts.enter_context(drafting(path))
+            file.write(content)
+            _to_disk(file)

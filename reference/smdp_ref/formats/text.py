@@ -27,11 +27,10 @@ _WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
 def read_text(path: FilePath, encoding: str | None = None) -> str:
     """A byte-order mark decides the encoding; then `encoding`; then UTF-8; then Windows-1252."""
-    content = _read_bytes(path)
+    content = read_bytes(path)
     if content.startswith(_WORKBOOKS):
         raise FileError(f"{path} is a workbook or an archive; save the sheet as CSV", path)
-    marked = next((name for mark, name in _MARKS.items() if content.startswith(mark)), None)
-    chosen = marked or encoding or _unmarked_utf16(content)
+    chosen = shown_encoding(content, encoding)
     try:
         text = content.decode(chosen or "utf-8")
     except LookupError:
@@ -49,7 +48,8 @@ def read_text(path: FilePath, encoding: str | None = None) -> str:
     return text.replace("\ufeff", "").removesuffix("\x1a")
 
 
-def _read_bytes(path: FilePath) -> bytes:
+def read_bytes(path: FilePath) -> bytes:
+    """The whole file, unless it is past the limit."""
     try:
         with Path(path).open("rb") as file:
             content = file.read(MAX_BYTES + 1)
@@ -62,6 +62,12 @@ def _read_bytes(path: FilePath) -> bytes:
             path,
         )
     return content
+
+
+def shown_encoding(content: bytes, named: str | None = None) -> str | None:
+    """What a byte-order mark says; else `named`; else UTF-16 if the bytes look like it."""
+    marked = next((name for mark, name in _MARKS.items() if content.startswith(mark)), None)
+    return marked or named or _unmarked_utf16(content)
 
 
 def _unmarked_utf16(content: bytes) -> str | None:

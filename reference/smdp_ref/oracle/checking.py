@@ -9,6 +9,8 @@ import msgspec
 from smdp_ref.oracle.adapter import Adapter, AdapterError
 from smdp_ref.oracle.expectation import Place
 from smdp_ref.oracle.judging import Failure, Judge, Outcome
+from smdp_ref.oracle.large import FAMILIES
+from smdp_ref.oracle.large.growing import Growth, Reach
 from smdp_ref.oracle.operations import OPERATIONS
 from smdp_ref.oracle.operations.base import Call
 from smdp_ref.oracle.rounding import FLOAT64, Profile
@@ -28,6 +30,8 @@ class Tally:
 
     outcomes: Counter[Outcome] = field(default_factory=Counter)
     failures: list[tuple[Case, Failure]] = field(default_factory=list)
+    reaches: list[Reach] = field(default_factory=list)
+    """How far each family of large cases got."""
 
     def smallest(self) -> tuple[Case, Failure]:
         """The smallest input among the failures that name the likeliest equation.
@@ -59,6 +63,8 @@ class Report:
     """How the adapter broke the protocol, which ended the check."""
     last_call: Call | None = None
     """What it had been asked when it did."""
+    large: bool = False
+    """Whether large cases were asked for."""
 
     def count(self, outcome: Outcome) -> int:
         """The cases that ended so."""
@@ -83,14 +89,20 @@ def check(
     cases: Sequence[Case] | None = None,
     only: Collection[str] = (),
     progress: Callable[[int, int], object] | None = None,
+    *,
+    large: bool = False,
+    restart: Callable[[], object] | None = None,
 ) -> Report:
-    """Check `cases` (the vectors unless given), then search. No `examples`, no search."""
+    """Check `cases` (the vectors unless given), then search. No `examples`, no search.
+
+    `large` adds cases of real size. With `restart`, a crash on one of them is shrunk too.
+    """
     check_count(examples, "examples", least=0)
     if problem := _unknown(only):
         raise InvalidParameterError(problem, only)
     cases = shipped_cases() if cases is None else cases
     names = [name for name in OPERATIONS if name in (only or {case.call.name for case in cases})]
-    report, judge = Report(profile), Judge(adapter, profile)
+    report, judge = Report(profile, large=large), Judge(adapter, profile)
     try:
         claimed = adapter.operations()
         if problem := _unknown(claimed):
@@ -101,6 +113,8 @@ def check(
             if name in claimed:
                 _check_cases(judge, own, tally)
                 _search(judge, name, examples, seed, tally)
+                if large and not tally.failures:
+                    _check_large(Growth(judge, profile, seed, restart), name, tally)
             else:
                 tally.outcomes[Outcome.UNSUPPORTED] = len(own)
             if progress is not None:
@@ -136,3 +150,11 @@ def _search(judge: Judge, name: str, examples: int, seed: int, tally: Tally) -> 
     if failure:
         failure = judge.narrow(failure)
         tally.failures.append((Case(f"search-seed-{seed}", "", failure.call), failure))
+
+
+def _check_large(growth: Growth, name: str, tally: Tally) -> None:
+    for family in FAMILIES:
+        if family.operation == name and not tally.failures:
+            tally.reaches.append(reach := Reach(family.what))
+            if failure := growth.climb(family, reach, tally.outcomes):
+                tally.failures.append((Case(f"large/{family.what}", "", failure.call), failure))

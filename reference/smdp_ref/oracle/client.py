@@ -1,11 +1,10 @@
 """The checker's side of the protocol."""
 
-import json
-import re
 from collections.abc import Callable, Sequence
 
 import msgspec
 
+from smdp_ref.formats.printed_json import printed_json
 from smdp_ref.oracle.adapter import AdapterError
 from smdp_ref.oracle.operations.base import Call, Record
 from smdp_ref.oracle.protocol import PROTOCOL, Hello, HelloOutput, Reply, Request
@@ -13,8 +12,6 @@ from smdp_ref.oracle.protocol import PROTOCOL, Hello, HelloOutput, Reply, Reques
 __all__ = ["LineAdapter"]
 
 _MAX_DEPTH = 50
-# As C and Rust print them. Read as numbers, they can be traced to their equation.
-_NOT_FINITE = re.compile(r"(?<=[\[,:])\s*(-?)(nan|inf)(?:inity)?\s*(?=[\],}])", re.IGNORECASE)
 
 
 class LineAdapter:
@@ -65,8 +62,7 @@ def _excerpt(line: bytes) -> str:
 
 def _parse(line: bytes) -> Reply:
     try:
-        text = _NOT_FINITE.sub(_as_python_spells_it, line.decode("utf-8-sig"))
-        content = json.loads(text, parse_int=lambda n: int(n) if len(n) < 19 else float(n))
+        content = printed_json(line.decode("utf-8-sig"))
         _check_depth(content, _MAX_DEPTH)
     except (ValueError, RecursionError):
         raise AdapterError(
@@ -77,10 +73,6 @@ def _parse(line: bytes) -> Reply:
         return msgspec.convert(content, Reply)
     except (msgspec.ValidationError, UnicodeError) as error:
         raise AdapterError(f"malformed reply, {str(error)[:200]}: {_excerpt(line)}") from None
-
-
-def _as_python_spells_it(match: re.Match[str]) -> str:
-    return "NaN" if match[2].lower() == "nan" else f"{match[1]}Infinity"
 
 
 def _check_depth(content: object, allowed: int) -> None:

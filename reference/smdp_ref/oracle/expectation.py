@@ -37,6 +37,9 @@ class Place(StrEnum):
     SELLING = "Section 5.3, selling by limits"
     BOOKS = "Section 5.4.2, the books of a flight"
     STEP_SIZES = "Equation (14)"
+    CUSTOMERS = "Section 5.4.2, the customers"
+    ROLLING = "Section 5.2, the time between decisions"
+    LOOP = "Step 6"
 
 
 class Expectation(msgspec.Struct, frozen=True, omit_defaults=True, forbid_unknown_fields=True):

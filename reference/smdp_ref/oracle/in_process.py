@@ -21,6 +21,7 @@ def assert_conforms(
     seed: int = 0,
     replay: str | PathLike[str] | None = None,
     failures: str | PathLike[str] = FAILURES,
+    large: bool = False,
 ) -> Report:
     """Check `functions`, named by operation; raise `AssertionError` with the report if wrong.
 
@@ -33,13 +34,15 @@ def assert_conforms(
     profile = FLOAT32 if float32 else FLOAT64
     cases = None if replay is None else load_cases(Path(replay))
     searched = examples if replay is None else 0
-    report = check(CallableAdapter(functions), profile, searched, seed, cases)
+    report = check(
+        CallableAdapter(functions), profile, searched, seed, cases, large=large and replay is None
+    )
 
     def how_to_replay(case: Case) -> str:
         try:
             path = save_case(case, profile, Path(failures))
         except OSError as error:
-            return f"cannot save to {failures}: {error.strerror}"
+            return f"not saved: {error.strerror}"
         return f"assert_conforms(..., {'float32=True, ' * float32}replay={str(path)!r})"
 
     if not report.passed:

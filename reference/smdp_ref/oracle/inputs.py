@@ -7,9 +7,10 @@ from typing import TypeVar
 from hypothesis import strategies as st
 
 from smdp_ref.oracle import strategies
-from smdp_ref.oracle.operations import equations, flights, learner, protection, solvers
+from smdp_ref.oracle.operations import booking, equations, flights, learner, protection, solvers
 from smdp_ref.oracle.operations.base import Call, dense_arrays
 from smdp_ref.paper.booking_smdp import ACCEPT, DENY
+from smdp_ref.paper.fares import Airline
 from smdp_ref.paper.simulator import PenaltyTiming
 from smdp_ref.paper.step_sizes import StepSizes
 
@@ -106,8 +107,8 @@ def _revenue_indices(draw: st.DrawFn) -> Call:
 
 
 @st.composite
-def _flights(draw: st.DrawFn) -> flights.OneFlight:
-    airline = draw(strategies.airlines())
+def _flights(draw: st.DrawFn, airline: Airline | None = None) -> flights.OneFlight:
+    airline = airline or draw(strategies.airlines())
     customers = draw(strategies.customers(airline))
     # Move each cancellation a little earlier, by its own amount, so that no two events tie.
     nudge = airline.horizon / 1024
@@ -133,6 +134,29 @@ def _booking_rewards(draw: st.DrawFn) -> Call:
     flight = draw(_flights().filter(lambda each: each.arrivals))
     actions = draw(_exactly(len(flight.arrivals), st.sampled_from([ACCEPT, DENY])))
     return flight.with_decisions(actions, draw(st.sampled_from(PenaltyTiming)))
+
+
+@st.composite
+def _customers(draw: st.DrawFn) -> Call:
+    count = draw(st.integers(1, 5))
+    demands = [draw(st.integers(0, 8)) / 2 for _ in range(count - 1)] + [
+        draw(st.integers(1, 8)) / 2
+    ]
+    chances = [draw(st.integers(0, 9)) / 10 for _ in range(count)]
+    # The tail makes sure that the horizon is reached.
+    draws = [*draw(st.lists(_clear_draws, max_size=60)), *[0.9637] * 30]
+    return booking.Customers(demands, chances, draw(st.sampled_from([1.0, 100.0])), draws)
+
+
+@st.composite
+def _booking_runs(draw: st.DrawFn) -> Call:
+    one = _flights(draw(strategies.airlines()))
+    several = [*draw(st.lists(one, max_size=3)), draw(one.filter(lambda f: len(f.arrivals) > 1))]
+    steps = sum(len(each.arrivals) for each in several) - 1
+    return booking.BookingRun.of(
+        several, draw(st.sampled_from(PenaltyTiming)), draw(st.sampled_from([128.0, 512.0, 700.0])),
+        draw(_discounts), draw(_bounds), draw(_exactly(steps, _clear_draws)),
+    )  # fmt: skip
 
 
 _SINGLE: Mapping[str, st.SearchStrategy[Call]] = {
@@ -166,6 +190,8 @@ _SINGLE: Mapping[str, st.SearchStrategy[Call]] = {
     "revenue_index": _revenue_indices(),
     "flight": _flights(),
     "booking_rewards": _booking_rewards(),
+    "customers": _customers(),
+    "booking_run": _booking_runs(),
 }
 
 CALLS: Mapping[str, st.SearchStrategy[Sequence[Call]]] = {

@@ -1,5 +1,6 @@
 """Put calls to an adapter one at a time, and say what is wrong with an answer."""
 
+import time
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from enum import Enum
@@ -7,11 +8,15 @@ from enum import Enum
 from smdp_ref.oracle.adapter import Adapter, AdapterError
 from smdp_ref.oracle.expectation import Difference, Expectation, compare
 from smdp_ref.oracle.operations.base import BorderlineError, Call
+from smdp_ref.oracle.operations.booking import BookingRun
 from smdp_ref.oracle.operations.learner import OneStep, Run
 from smdp_ref.oracle.protocol import Reply
 from smdp_ref.oracle.rounding import Profile
 
 __all__ = ["Failure", "Judge", "Outcome"]
+
+SHRINK_SECONDS = 15.0
+_ONE_BY_ONE = 150
 
 
 class Outcome(Enum):
@@ -58,7 +63,7 @@ class Judge:
         previous, self._last_passed = self._last_passed, None
         if reply.unsupported:
             return Outcome.UNSUPPORTED
-        if (failure := _fault(call, expected, reply)) is None:
+        if (failure := _fault(call, expected, reply, self._profile)) is None:
             self._last_passed = call
             return Outcome.PASSED
         if isinstance(call, OneStep):
@@ -69,28 +74,37 @@ class Judge:
 
     def narrow(self, failure: Failure) -> Failure:
         """Cut a failed run down to its first wrong step. Only final tables come back, so retry."""
-        if isinstance(failure.call, Run):
-            agreed = 0
-            for steps in range(1, len(failure.call.action_draws) + 1):
-                verdict = self.judge(failure.call.prefix(steps))
-                if isinstance(verdict, Failure):
-                    return replace(verdict, step=steps, last_agreed_step=agreed)
-                agreed = steps if verdict is Outcome.PASSED else agreed
-        return failure
+        call = failure.call
+        if not isinstance(call, Run | BookingRun):
+            return failure
+        # A fault can be hidden again later, so a short run is tried step by step.
+        agreed, wrong, deadline = 0, len(call.action_draws), time.monotonic() + SHRINK_SECONDS
+        while agreed + 1 < wrong and (wrong <= _ONE_BY_ONE or time.monotonic() < deadline):
+            steps = agreed + 1 if wrong <= _ONE_BY_ONE else (agreed + wrong) // 2
+            if isinstance(verdict := self.judge(call.prefix(steps)), Failure):
+                failure, wrong = verdict, steps
+            elif verdict is Outcome.PASSED:
+                agreed = steps
+            else:
+                break
+        return replace(failure, step=wrong, last_agreed_step=agreed)
 
 
-def _fault(call: Call, expected: Sequence[Expectation], reply: Reply) -> Failure | None:
+def _fault(
+    call: Call, expected: Sequence[Expectation], reply: Reply, profile: Profile
+) -> Failure | None:
     if unknown := sorted(set(reply.output or ()) - set(call.output.__struct_fields__)):
         # Otherwise a misspelt optional field would go unchecked.
         known = ", ".join(call.output.__struct_fields__) or "none"
         raise AdapterError(f"{call.name} has no output {unknown[0][:80]!r}; its outputs: {known}")
     if reply.error is None:
-        differences = compare(expected, reply.output or {})
+        found = compare(expected, reply.output or {})
+        differences = [each for each in found if not call.excuses(each, profile)]
         return Failure(call, call.blame(differences), differences) if differences else None
     place = expected[0].equation
     allowed = expected[0].one_of if expected[0].field == "error" else [None]
     if reply.error.code in (allowed or ()):
         return None
     difference = Difference("error", (), place, allowed, reply.error.code, None)
-    equation = "Steps 2 to 5" if isinstance(call, OneStep | Run) else place
+    equation = "Steps 2 to 5" if isinstance(call, OneStep | Run | BookingRun) else place
     return Failure(call, equation, [difference], message=reply.error.message)

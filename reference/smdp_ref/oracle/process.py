@@ -28,7 +28,16 @@ class LineProcess:
     """Daemon threads do the blocking reads and writes, so the caller can always give up."""
 
     def __init__(self, command: Sequence[str], timeout: float) -> None:
-        self._timeout = timeout
+        self._command, self._timeout = command, timeout
+        self._start()
+
+    def restart(self) -> None:
+        """A new process in place of one that has broken."""
+        self.close()
+        self._start()
+
+    def _start(self) -> None:
+        command = self._command
         self._mark = uuid.uuid4().hex
         self._error_tail = b""
         self._requests: queue.SimpleQueue[bytes | None] = queue.SimpleQueue()
@@ -47,20 +56,26 @@ class LineProcess:
                 f"cannot start {command[0]}: {error.strerror}", command
             ) from None
         self._born = psutil.Process(self._process.pid).create_time()
-        pipes = self._process.stdin, self._process.stdout
+        pipes = self._process.stdin, self._process.stdout, self._requests, self._replies
         threading.Thread(target=self._trade, args=pipes, daemon=True).start()
         self._drainer = threading.Thread(
             target=self._drain, args=(self._process.stderr,), daemon=True
         )
         self._drainer.start()
 
-    def _trade(self, stdin: IO[bytes], stdout: IO[bytes]) -> None:
+    @staticmethod
+    def _trade(
+        stdin: IO[bytes],
+        stdout: IO[bytes],
+        requests: queue.SimpleQueue[bytes | None],
+        replies: queue.SimpleQueue[bytes],
+    ) -> None:
         with suppress(OSError), stdout, stdin:
-            while (line := self._requests.get()) is not None:
+            while (line := requests.get()) is not None:
                 with suppress(OSError):  # What it wrote before it went says more than this.
                     stdin.write(line)
                     stdin.flush()
-                self._replies.put(stdout.readline(MAX_LINE))
+                replies.put(stdout.readline(MAX_LINE))
 
     def _drain(self, stderr: IO[bytes]) -> None:
         with stderr:

@@ -1,9 +1,12 @@
 """Keep a failing case on disk, and bring it back."""
 
+import errno
 import hashlib
-import uuid
 from pathlib import Path
 
+from smdp_ref.formats.errors import FileError
+from smdp_ref.formats.output import write_files
+from smdp_ref.formats.text import read_bytes
 from smdp_ref.oracle.rounding import Profile
 from smdp_ref.oracle.server import finite_answer
 from smdp_ref.oracle.vectors import Case, VectorError, decode_cases, encode_cases
@@ -12,32 +15,25 @@ from smdp_ref.paper.errors import SmdpRefError
 __all__ = ["FAILURES", "load_cases", "save_case"]
 
 FAILURES = "smdp-ref-failures"
-MAX_BYTES = 10_000_000
 
 
 def save_case(case: Case, profile: Profile, folder: Path) -> Path:
     """The name comes from the content, so no earlier failure is ever lost."""
     content = encode_cases([case], profile)
     path = folder / f"{case.call.name}-{hashlib.sha256(content).hexdigest()[:10]}.json"
-    folder.mkdir(parents=True, exist_ok=True)
-    draft = folder / f".{uuid.uuid4().hex}.part"
     try:
-        draft.write_bytes(content)
-        draft.replace(path)
-    finally:
-        draft.unlink(missing_ok=True)
+        write_files({path: content})
+    except FileError as error:
+        raise OSError(errno.EIO, str(error)) from None
     return path
 
 
 def load_cases(path: Path) -> list[Case]:
     """The cases of a saved failure or a vector file."""
     try:
-        with path.open("rb") as file:
-            content = file.read(MAX_BYTES + 1)
-    except OSError as error:
-        raise VectorError(f"cannot read {path}: {error.strerror}", path) from None
-    if len(content) > MAX_BYTES:
-        raise VectorError(f"{path} has more than {MAX_BYTES:,} bytes; split its cases", path)
+        content = read_bytes(path)
+    except SmdpRefError as error:
+        raise VectorError(str(error), path) from None
     cases = decode_cases(content, str(path))
     for case in cases:
         _check_answerable(case, path)

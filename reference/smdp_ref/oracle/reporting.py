@@ -10,6 +10,7 @@ import msgspec
 from smdp_ref.oracle.checking import Report, Tally
 from smdp_ref.oracle.expectation import Difference
 from smdp_ref.oracle.judging import Outcome
+from smdp_ref.oracle.large.growing import Reach
 from smdp_ref.oracle.operations.base import Call
 from smdp_ref.oracle.vectors import Case
 
@@ -20,6 +21,7 @@ Replay: TypeAlias = Callable[[Case], str]
 
 _SHOWN_DIFFERENCES = 6
 _LONGEST_VALUE = 200
+_LONGEST_INPUT = 10_000
 
 
 def _brief(value: object) -> str:
@@ -41,11 +43,30 @@ def _difference_line(difference: Difference) -> str:
 
 
 def _input_line(call: Call) -> str:
-    return f"input: {json.dumps(msgspec.to_builtins(call))}"
+    text = json.dumps(msgspec.to_builtins(call))
+    return f"input: {text}" if len(text) <= _LONGEST_INPUT else "input: too long to show"
+
+
+def _reach_text(reach: Reach) -> str:
+    agrees = f"agrees up to {reach.agrees_up_to:,} {reach.what}" if reach.agrees_up_to else ""
+    for verb, size in ("differs", reach.differs_at), ("breaks", reach.breaks_at):
+        if size:
+            return f"{agrees}, {verb} at {size:,}" if agrees else f"{verb} at {size:,} {reach.what}"
+    return agrees
+
+
+def _unchecked_large(report: Report) -> list[str]:
+    return [
+        f"{name} from {reach.unchecked_from:,} {reach.what}"
+        for name, tally in report.operations.items()
+        for reach in tally.reaches
+        if reach.unchecked_from
+    ]
 
 
 def _failure_lines(tally: Tally, replay: Replay) -> Iterator[str]:
     case, failure = tally.smallest()
+    yield from map(_reach_text, tally.reaches[-1:])
     if failure.step is not None:
         agreed = {None: "none was checked", 0: "none, this is the first"}.get(
             failure.last_agreed_step, str(failure.last_agreed_step)
@@ -73,6 +94,8 @@ def _verdict_line(report: Report) -> str:
     summary = ", ".join(f"{count} {name.replace('_', ' ')}" for name, count in counts.items())
     unchecked = not (counts["passed"] or report.failed or report.breakdown)
     verdict = "PASS" if report.passed else "FAIL, as no case was checked" if unchecked else "FAIL"
+    if report.passed and _unchecked_large(report):
+        verdict = "PASS, but large cases went unchecked"
     return f"{verdict}: {summary} ({report.profile.name} tolerances)"
 
 
@@ -84,10 +107,12 @@ def report_lines(report: Report, replay: Replay) -> Iterator[str]:
         counts["FAILED"] = len(tally.failures)
         if counts["passed"] or counts["FAILED"]:
             yield f"{name:<16} " + ", ".join(f"{n} {what}" for what, n in counts.items() if n)
+            yield from (f"  {text}" for text in map(_reach_text, tally.reaches) if text)
         elif counts["unsupported"]:
             unchecked.append(name)
     if unchecked:
         yield f"unsupported, so not checked: {', '.join(unchecked)}"
+    yield from (f"large cases unchecked: {each}" for each in _unchecked_large(report))
     for name, tally in report.operations.items():
         if tally.failures:
             yield from ["", f"{name} differs in {tally.smallest()[1].equation}"]
@@ -96,6 +121,8 @@ def report_lines(report: Report, replay: Replay) -> Iterator[str]:
         yield from ["", f"The check stopped: {report.breakdown}"]
     if report.last_call:
         yield f"  operation: {report.last_call.name}"
+        for reach in report.operations[report.last_call.name].reaches[-1:]:
+            yield f"  {_reach_text(reach)}"
         yield f"  {_input_line(report.last_call)}"
         yield f"  replay: {replay(Case('breakdown', '', report.last_call))}"
     yield from ["", _verdict_line(report)]
@@ -129,6 +156,7 @@ def _failure_content(tally: Tally, replay: Replay) -> dict[str, object]:
             }
             for each in failure.differences
         ],
+        "boundary": _reach_text(tally.reaches[-1]) if tally.reaches else None,
         "input": failure.call,
         "replay": replay(case._replace(call=failure.call)),
         "failed_cases": [each.id for each, _ in tally.failures],
@@ -154,4 +182,8 @@ def report_content(report: Report, replay: Replay) -> dict[str, object]:
             if tally.failures
         ],
         "breakdown": breakdown if report.breakdown else None,
+        "large": {name: tally.reaches for name, tally in report.operations.items() if tally.reaches}
+        if report.large
+        else None,
+        "large_unchecked": _unchecked_large(report),
     }

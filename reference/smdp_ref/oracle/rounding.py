@@ -33,7 +33,8 @@ class Rounded:
         return type(self)(self.value + value, self.error + error)
 
     def __sub__(self, other: Self | int, /) -> Self:
-        return self + -other
+        value, error = self._parts(other)
+        return type(self)(self.value - value, self.error + error)
 
     def __rsub__(self, other: int, /) -> Self:
         return -self + other
@@ -96,10 +97,14 @@ FLOAT64 = Profile("float64", 2.0**-53, 2.0**-1022)
 FLOAT32 = Profile("float32", 2.0**-24, 2.0**-126)
 
 
+def boundary_slack(probabilities: Sequence[Rounded], profile: Profile) -> float:
+    """How far rounding can move a boundary of this CDF."""
+    return profile.tolerance(len(probabilities) + sum(each.error for each in probabilities))
+
+
 def possible_picks(probabilities: Sequence[Rounded], draw: float, profile: Profile) -> list[int]:
     """Every index that inverting this CDF can give, whichever way the sums round."""
-    slack = profile.tolerance(len(probabilities) + sum(each.error for each in probabilities))
-    picks, low = [], 0.0
+    slack, picks, low = boundary_slack(probabilities, profile), [], 0.0
     for index, probability in enumerate(probabilities):
         high = low + probability.value
         if low - slack <= draw <= high + slack:

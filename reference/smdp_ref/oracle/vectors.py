@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import msgspec
 
+from smdp_ref.formats.versions import check_version
 from smdp_ref.oracle.operations import OPERATIONS
 from smdp_ref.oracle.operations.base import Call, Record
 from smdp_ref.oracle.rounding import FLOAT64, Profile
@@ -40,10 +41,6 @@ class _StoredCase(Record, frozen=True):
     """For other programs. It is not read back, so its wording is free to change."""
 
 
-class _Versioned(msgspec.Struct):
-    format_version: int
-
-
 class _CaseFile(Record, frozen=True):
     format_version: int
     operation: str
@@ -70,11 +67,7 @@ def decode_cases(content: bytes, source: str) -> list[Case]:
     """The cases of a file named `source`. What they expect is worked out afresh when they run."""
     try:
         parsed = json.loads(content)  # From bytes, it knows byte-order marks and UTF-16.
-        version = msgspec.convert(parsed, _Versioned).format_version
-        if version != FORMAT_VERSION:
-            raise VectorError(
-                f"its format version is {version}; this release reads {FORMAT_VERSION}"
-            )
+        check_version(parsed, FORMAT_VERSION)
         file = msgspec.convert(parsed, _CaseFile)
         if file.operation not in OPERATIONS:
             raise VectorError(f"there is no operation {file.operation!r}")

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from smdp_ref.oracle.operations import equations, flights, learner, protection, solvers
+from smdp_ref.oracle.operations import booking, equations, flights, learner, protection, solvers
 from smdp_ref.oracle.operations.base import Call
 
 __all__ = ["OPERATIONS"]
@@ -27,6 +27,8 @@ _CALLS: tuple[type[Call], ...] = (
     flights.RevenueIndex,
     flights.OneFlight,
     flights.BookingRewards,
+    booking.Customers,
+    booking.BookingRun,
 )
 
 OPERATIONS: Mapping[str, type[Call]] = {call.name: call for call in _CALLS}

@@ -54,6 +54,10 @@ class Call(Record, frozen=True):
         """What any correct output satisfies, earliest equation first."""
         raise NotImplementedError
 
+    def excuses(self, difference: Difference, profile: Profile) -> bool:
+        """Whether this is a right answer after all, of which there were too many to list."""
+        return False
+
     def blame(self, differences: Sequence[Difference]) -> Place:
         """The equation that best explains these differences."""
         return differences[0].equation
@@ -84,7 +88,7 @@ class ModelCall(Call, frozen=True):
                 raise InvalidModelError("the three arrays must share one shape [i][a][j]")
         rows = [
             [
-                [(j, p, self.rewards[i][a][j], self.times[i][a][j]) for j, p in enumerate(row)]
+                [(j, p, self.rewards[i][a][j], self.times[i][a][j]) for j, p in enumerate(row) if p]
                 for a, row in enumerate(choices)
             ]
             for i, choices in enumerate(self.probabilities)

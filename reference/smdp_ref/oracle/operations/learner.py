@@ -23,7 +23,7 @@ from smdp_ref.oracle.operations.base import (
 from smdp_ref.oracle.operations.equations import possible_actions, projected, rounded_step_sizes
 from smdp_ref.oracle.rounding import Profile, Rounded, possible_picks
 from smdp_ref.paper.critic import Settings, Step, Tables, run_steps
-from smdp_ref.paper.environment import TabularEnvironment
+from smdp_ref.paper.environment import S, TabularEnvironment
 from smdp_ref.paper.errors import InvalidParameterError
 from smdp_ref.paper.scalars import N
 from smdp_ref.paper.step_sizes import StepSizes, paper_step_sizes
@@ -32,6 +32,16 @@ __all__ = ["LearnerCall", "LearnerOutput", "OneStep", "Run"]
 
 Number: TypeAlias = Callable[[float | Fraction], N]
 Draws: TypeAlias = Annotated[list[Uniform], Meta(min_length=1)]
+
+
+def carry_rounding(
+    step: Step[S, Rounded], tables: Tables[S, Rounded], bound: float, profile: Profile
+) -> None:
+    """Refuse a step whose action rounding could change, and keep P's error past the projection."""
+    if len(possible_actions(step.old_preferences, step.action_draw, profile)) > 1:
+        raise BorderlineError
+    preference = projected(step.unprojected, Rounded(bound), profile)
+    tables.preferences[step.state][step.action] = preference
 
 
 class LearnerOutput(Record, frozen=True):
@@ -120,11 +130,9 @@ class LearnerCall(ModelCall, frozen=True):
         tables, steps = self.begin(Rounded, self.rounded_sizes)
         for step, (_, draw) in zip(steps, self.draws(), strict=True):
             row = [Rounded(p) for p in self.probabilities[step.state][step.action] if p > 0]
-            actions = possible_actions(step.old_preferences, step.action_draw, profile)
-            if len(actions) > 1 or len(possible_picks(row, draw, profile)) > 1:
+            if len(possible_picks(row, draw, profile)) > 1:
                 raise BorderlineError
-            preference = projected(step.unprojected, Rounded(self.bound), profile)
-            tables.preferences[step.state][step.action] = preference
+            carry_rounding(step, tables, self.bound, profile)
         return [
             exactly("state", Place.TRANSITION, step.next_state),
             near("preferences", Place.ACTOR, list(tables.preferences.values()), profile),

@@ -10,11 +10,14 @@ from smdp_ref.oracle.expectation import Expectation, Place, near
 from smdp_ref.oracle.operations.base import BorderlineError, Call, Index, Record, expect_verdict
 from smdp_ref.oracle.rounding import Profile, Rounded
 from smdp_ref.paper.emsr import (
+    aggregate_demand,
     aggregate_fare,
     booking_limits,
     emsr_b,
+    littlewood_ratio,
+    normal_level,
+    poisson_level,
     protection_levels,
-    raw_protection_levels,
     repair_levels,
 )
 from smdp_ref.paper.errors import InvalidFaresError
@@ -60,9 +63,17 @@ def _aggregate_fares(fares: Sequence[N], demands: Sequence[N]) -> list[N]:
     ]
 
 
+def _level(above: Sequence[FareClass], mean: Fraction, ratio: Fraction) -> float:
+    variances = [each.sd**2 for each in above if each.sd is not None]
+    if mean and variances:
+        return normal_level(mean, aggregate_demand(variances, 0), ratio)
+    return poisson_level(mean, ratio)
+
+
 def _level_range(classes: Sequence[FareClass], profile: Profile) -> list[tuple[float, float]]:
     """Each raw level when rounding moves Littlewood's ratio up, and when it moves it down."""
     ranges = []
+    fares, demands = [each.fare for each in classes], [each.mean_demand for each in classes]
     for below, own in enumerate(classes[:-1]):
         above = classes[below + 1 :]
         # A Poisson CDF is a sum with about as many terms as its mean.
@@ -70,10 +81,10 @@ def _level_range(classes: Sequence[FareClass], profile: Profile) -> list[tuple[f
         shift = Fraction(profile.tolerance(float(terms))) * above[-1].fare
         if not shift < own.fare < above[0].fare - shift:
             raise BorderlineError
-        low, high = (
-            raw_protection_levels([FareClass(fare, 0, own.sd), *above])[0]
-            for fare in (own.fare + shift, own.fare - shift)
-        )
+        mean = aggregate_demand(demands, below + 1)
+        pooled = aggregate_fare(fares, demands, below + 1) if mean else above[0].fare
+        ratios = [littlewood_ratio(fare, pooled) for fare in (own.fare + shift, own.fare - shift)]
+        low, high = (_level(above, mean, ratio) for ratio in ratios)
         if own.sd is not None:
             size = abs(high) + float(sum(each.mean_demand + (each.sd or 0) for each in above))
             slack = QUANTILE_ERROR * size + profile.tolerance(len(classes) * size)

@@ -1,26 +1,38 @@
 """The Bellman equations, policy evaluation and solving."""
 
+import math
 from collections.abc import Sequence
 from fractions import Fraction
 from typing import Annotated
 
+import msgspec
+import numpy as np
 from msgspec import UNSET, Meta, UnsetType
 
 from smdp_ref.exact.average import all_policies, solve
+from smdp_ref.exact.chains import communicating_classes, is_closed
 from smdp_ref.exact.evaluation import evaluate, evaluate_chain
 from smdp_ref.exact.linear import EXACT
-from smdp_ref.oracle.expectation import Expectation, Place, near
-from smdp_ref.oracle.operations.base import Index, ModelCall, Record, expect_verdict
+from smdp_ref.oracle.expectation import Difference, Expectation, Place, near
+from smdp_ref.oracle.operations.base import (
+    BorderlineError,
+    Index,
+    ModelCall,
+    Record,
+    expect_verdict,
+)
 from smdp_ref.oracle.rounding import Profile, Rounded
 from smdp_ref.paper.bellman import bellman_backup, discounted_backup
 from smdp_ref.paper.errors import InvalidParameterError
-from smdp_ref.paper.model import SMDP, Outcome, Row, Rows, convert_rows, expected_time, policy_rows
+from smdp_ref.paper.model import SMDP, Row, Rows, convert_rows, expected_time, policy_rows
 from smdp_ref.paper.scalars import N, check_discount, max_norm
 
 __all__ = ["Backup", "Evaluate", "EvaluateOutput", "Solve", "SolveOutput", "ValidateModel"]
 
 STOPPING_ERROR = 1e-9
 """Where an iterative solver may stop, relative to the gain of the rewards' absolute values."""
+
+_MOST_LISTED = 100
 
 
 def _floats(numbers: Sequence[Fraction]) -> list[float]:
@@ -29,17 +41,21 @@ def _floats(numbers: Sequence[Fraction]) -> list[float]:
 
 def _amplification(chain: Sequence[Row[Fraction]]) -> float:
     """1 + the norm of the chain's deviation matrix: how much a solve can magnify a residual."""
-    columns = [
-        evaluate_chain(
-            [
-                [Outcome(j, p, Fraction(i == marked), Fraction(1)) for j, p, _, _ in row]
-                for i, row in enumerate(chain)
-            ],
-            EXACT,
-        ).bias
-        for marked in range(len(chain))
-    ]
-    return 1 + float(max(sum(map(abs, row)) for row in zip(*columns, strict=True)))
+    size = len(chain)
+    moves, limit = np.zeros((2, size, size))
+    for i, row in enumerate(chain):
+        for j, probability, _, _ in row:
+            moves[i, j] = probability
+    leaving, passing = np.eye(size) - moves, np.ones(size, np.bool_)
+    try:
+        for states in communicating_classes(chain):
+            if is_closed(chain, states):
+                inside, passing[states] = np.ix_(states, states), False
+                limit[inside] = np.linalg.solve(leaving[inside].T + 1, np.ones(len(states)))
+        limit[passing] = np.linalg.solve(leaving[np.ix_(passing, passing)], moves[passing] @ limit)
+        return 1 + float(abs(np.linalg.inv(leaving + limit) - limit).sum(1).max())
+    except np.linalg.LinAlgError:
+        raise BorderlineError from None
 
 
 def _tolerances(model: SMDP, policy: Sequence[int], profile: Profile) -> tuple[float, float]:
@@ -57,6 +73,10 @@ def _tolerances(model: SMDP, policy: Sequence[int], profile: Profile) -> tuple[f
         + STOPPING_ERROR * float(max(evaluate_chain(unsigned, EXACT).gain))
     )
     return gain_error, 2 * amplification * (residual + gain_error * max(times))
+
+
+def _earns(model: SMDP, policy: Sequence[int], best: Sequence[Fraction], slack: float) -> bool:
+    return all(best[i] - gain <= slack for i, gain in enumerate(evaluate(model, policy).gain))
 
 
 def _within(
@@ -144,17 +164,27 @@ class Solve(ModelCall, frozen=True):
         model = self.model()
         best = solve(model)
         slack = _tolerances(model, best.policy, profile)[0]
-        good = [
-            policy
-            for policy in all_policies(model)
-            if all(best.gain[i] - g <= slack for i, g in enumerate(evaluate(model, policy).gain))
-        ]
+        is_small = math.prod(map(len, model.rows)) <= _MOST_LISTED
+        candidates = all_policies(model) if is_small else [best.policy]
+        good = [policy for policy in candidates if _earns(model, policy, best.gain, slack)]
         # The gain is computed from whichever of these the solver ends on.
         tolerance = slack + max(_tolerances(model, policy, profile)[0] for policy in good)
         return [
             Expectation("policy", Place.BELLMAN, one_of=[list(policy) for policy in good]),
             _within("gain", Place.BELLMAN, best.gain, tolerance),
         ]
+
+    def excuses(self, difference: Difference, profile: Profile) -> bool:
+        if difference.field != "policy":
+            return False
+        model = self.model()
+        best = solve(model)
+        try:
+            policy = [int(each) for each in msgspec.convert(difference.actual, list[float])]
+            slack = _tolerances(model, best.policy, profile)[0]
+            return policy == difference.actual and _earns(model, policy, best.gain, slack)
+        except (ValueError, OverflowError, msgspec.ValidationError):
+            return False
 
 
 class ValidateModel(ModelCall, frozen=True):

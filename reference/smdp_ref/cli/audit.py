@@ -1,0 +1,75 @@
+"""`smdp-ref audit`: check the log of a run that made its own draws."""
+
+import argparse
+from collections.abc import Iterator
+
+from smdp_ref.cli.display import print_json, print_lines
+from smdp_ref.cli.inputs import add_model, load_model
+from smdp_ref.oracle.auditing.audit import FALSE_ALARM, Audit, Coverage, Finding, audit
+from smdp_ref.paper.model import SMDP
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_model(parser)
+    parser.add_argument("log", metavar="LOG", help="JSON Lines: a header, then tables and steps")
+    parser.add_argument("--float32", action="store_true", help="tolerances for single precision")
+
+
+def run(options: argparse.Namespace) -> int:
+    model = load_model(options)
+    found = audit(model, options.log, float32=options.float32)
+    profile = "float32" if options.float32 else "float64"
+    if options.json:
+        verdict = {"verdict": "pass" if found.passed else "fail", "profile": profile}
+        print_json({**verdict, "false_alarm_rate": FALSE_ALARM, **vars(found)})
+    else:
+        print_lines(*_lines(model, found, profile))
+    return 0 if found.passed else 1
+
+
+def _lines(model: SMDP, found: Audit, profile: str) -> Iterator[str]:
+    if found.difference:
+        yield from _finding_lines(found.difference, profile)
+    elif found.passed:
+        yield from _coverage_lines(model, found.covered)
+    if found.covered.unchecked_steps:
+        yield f"The last {found.covered.unchecked_steps:,} step(s) are unchecked: no tables follow."
+    if found.passed or found.difference:
+        yield f"{'PASS' if found.passed else 'FAIL'} ({profile} tolerances)"
+    else:
+        yield "FAIL, as there is no window to check: that takes steps between two tables lines"
+
+
+def _finding_lines(wrong: Finding, profile: str) -> Iterator[str]:
+    yield f"Window {wrong.window:,}, after step {wrong.after_step:,}, differs in {wrong.equation}"
+    yield f"  line {wrong.line}: {wrong.entry} {wrong.note}".rstrip()
+    if wrong.expected is not None and wrong.actual is not None:
+        tolerance = "" if wrong.tolerance is None else f" (tolerance {wrong.tolerance:.2g})"
+        yield f"  expected {wrong.expected!r}, got {wrong.actual!r}{tolerance}"
+        if tolerance and abs(wrong.actual - wrong.expected) < 1e-5 * abs(wrong.expected):
+            hint = ", and use --float32 for single precision" * (profile == "float64")
+            yield f"  That is close: print numbers with 17 digits{hint}."
+    elif wrong.actual is not None:
+        yield f"  got {wrong.actual!r}"
+
+
+def _coverage_lines(model: SMDP, covered: Coverage) -> Iterator[str]:
+    yield (
+        f"Replayed {covered.steps:,} step(s) in {covered.windows:,} window(s), "
+        f"up to step {covered.last_step:,}."
+    )
+    yield (
+        f"They cover {covered.states:,} of {len(model.rows):,} states, "
+        f"and {covered.actions:,} of {sum(map(len, model.rows)):,} actions."
+    )
+    if covered.blunt_windows:
+        yield (
+            f"In {covered.blunt_windows:,} window(s), P and V moved too little "
+            "for a fault in their updates to show."
+        )
+    yield f"The draws pass, at a false-alarm rate of {FALSE_ALARM:g}."
+    yield (
+        f"A bias of up to {covered.unseen_action_fault:.1%} in the actions, or "
+        f"{covered.unseen_transition_fault:.1%} in the transitions, could have gone unseen;"
+    )
+    yield "so could a larger one that is confined to few of the steps."

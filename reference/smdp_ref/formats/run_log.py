@@ -1,0 +1,167 @@
+"""The log of a run, version 1: JSON Lines with a header, tables and steps. Both ends stream."""
+
+import io
+import math
+from collections.abc import Iterable, Iterator, Mapping
+from pathlib import Path
+from typing import Annotated, BinaryIO, Literal, TypeAlias
+
+import msgspec
+from msgspec import UNSET, Meta, UnsetType
+
+from smdp_ref.formats.errors import FileError, excerpt
+from smdp_ref.formats.printed_json import printed_json
+from smdp_ref.formats.text import FilePath, shown_encoding
+from smdp_ref.formats.versions import check_version
+from smdp_ref.paper.critic import Settings, Step
+from smdp_ref.paper.model import SMDP
+from smdp_ref.paper.step_sizes import paper_schedule
+
+FORMAT_VERSION = 1
+WINDOW, MOST_WINDOWS = 5000, 100
+
+Entry: TypeAlias = float | None
+Lines: TypeAlias = Iterable[str | Mapping[str, object]]
+
+
+class Header(msgspec.Struct):
+    """The first line."""
+
+    format_version: int
+    discount: Annotated[float, Meta(ge=0, lt=1)]
+    bound: Annotated[float, Meta(gt=0, le=1e300)]
+    schedule: Literal["paper", "logged"]
+
+
+class TablesLine(msgspec.Struct):
+    """The tables after k steps."""
+
+    k: int | float
+    preferences: list[list[Entry]]
+    values: list[Entry]
+    total_reward: Entry
+    total_time: Entry
+    rho: Entry
+
+
+class StepLine(msgspec.Struct):
+    """The k-th step."""
+
+    k: int | float
+    state: int | float
+    action: int | float
+    next_state: int | float
+    alpha: Entry | UnsetType = UNSET
+    beta: Entry | UnsetType = UNSET
+    gamma: Entry | UnsetType = UNSET
+    reward: Entry | UnsetType = UNSET
+    time: Entry | UnsetType = UNSET
+
+
+def file_lines(path: FilePath, model: SMDP) -> Iterator[str]:
+    """One at a time, and none longer than this model's tables can need."""
+    longest = 2**16 + 400 * sum(len(choices) + 1 for choices in model.rows)
+    try:
+        with Path(path).open("rb") as file:
+            encoding = shown_encoding(file.peek(64)[:64]) or "utf-8"
+            text = io.TextIOWrapper(file, encoding, errors="replace")
+            for number, line in enumerate(iter(lambda: text.readline(longest), ""), start=1):
+                if len(line) == longest:
+                    raise FileError(f"{path}, line {number}: too long for this model's log", number)
+                yield line
+    except OSError as error:
+        raise FileError(f"cannot read {path}: {error.strerror}", path) from None
+
+
+class LogReader:
+    """Lines that are well formed and fit the model. Whether they are right is for the audit."""
+
+    def __init__(self, lines: Lines, model: SMDP, name: str) -> None:
+        self.number = 0
+        """That of the line last read."""
+        self._name, self._shape = name, [len(choices) for choices in model.rows]
+        self._contents = self._parsed(lines)
+        if (first := next(self._contents, None)) is None:
+            raise FileError(f"{name} is empty", name)
+        try:
+            check_version(first, FORMAT_VERSION)
+            self.header = msgspec.convert(first, Header)
+        except (ValueError, msgspec.ValidationError) as error:
+            raise self.refusal(f"not a log's header: {error}") from None
+
+    def refusal(self, cause: str) -> FileError:
+        """For the line last read."""
+        return FileError(f"{self._name}, line {self.number}: {cause}", self.number)
+
+    def _parsed(self, lines: Lines) -> Iterator[object]:
+        for self.number, line in enumerate(lines, start=1):
+            if not isinstance(line, str):
+                yield msgspec.to_builtins(line, enc_hook=lambda array: array.tolist())
+            elif text := line.strip("\ufeff\x1a \t\r\n"):
+                try:
+                    yield printed_json(text)
+                except (ValueError, RecursionError):
+                    cause = "not JSON" if text.endswith("}") else "cut off, or not JSON"
+                    raise self.refusal(f"{cause}: {excerpt(text)}") from None
+
+    def __iter__(self) -> Iterator[TablesLine | StepLine]:
+        for content in self._contents:
+            is_tables = isinstance(content, dict) and "action" not in content
+            try:
+                line = self._tables(content) if is_tables else self._step(content)
+                if not math.isfinite(line.k) or line.k != int(line.k):
+                    raise ValueError("k must be a whole number")
+            except (ValueError, OverflowError, msgspec.ValidationError) as error:
+                raise self.refusal(f"neither a step nor tables of this model: {error}") from None
+            yield line
+
+    def _tables(self, content: object) -> TablesLine:
+        line = msgspec.convert(content, TablesLine)
+        if not len(line.preferences) == len(line.values) == len(self._shape):
+            raise ValueError(f"preferences and values need {len(self._shape):,} states each")
+        for i, row in enumerate(line.preferences):
+            if len(row) != self._shape[i]:
+                raise ValueError(f"state {i} has {self._shape[i]} action(s), not {len(row)}")
+        return line
+
+    def _step(self, content: object) -> StepLine:
+        line = msgspec.convert(content, StepLine)
+        _check_index("state", line.state, len(self._shape))
+        _check_index("action", line.action, self._shape[int(line.state)])
+        _check_index("next_state", line.next_state, len(self._shape))
+        if self.header.schedule == "logged" and UNSET in (line.alpha, line.beta, line.gamma):
+            raise ValueError('under the schedule "logged", a step needs alpha, beta and gamma')
+        return line
+
+
+def _check_index(name: str, index: float, count: int) -> None:
+    if not 0 <= index < count or index != int(index):
+        raise ValueError(f"{name} is {index}, but must be an index from 0 to {count - 1}")
+
+
+class LogWriter:
+    """A `watch` that logs a run of `steps` steps: all of it, or evenly spread windows."""
+
+    def __init__(self, file: BinaryIO, model: SMDP, settings: Settings[float], steps: int) -> None:
+        self._file, self._steps = file, steps
+        self._stride = max(WINDOW, (steps - WINDOW) // (MOST_WINDOWS - 1))
+        self._is_paper = settings.schedule is paper_schedule
+        self._preferences: list[list[Entry]] = [[0.0] * len(own) for own in model.rows]
+        self._values: list[Entry] = [0.0] * len(model.rows)
+        schedule: Literal["paper", "logged"] = "paper" if self._is_paper else "logged"
+        self._write(Header(FORMAT_VERSION, settings.discount, settings.bound, schedule))
+        self._write(TablesLine(0, self._preferences, self._values, 0.0, 0.0, 0.0))
+
+    def _write(self, line: msgspec.Struct) -> None:
+        self._file.write(msgspec.json.encode(line) + b"\n")
+
+    def __call__(self, step: Step[int, float]) -> None:
+        self._preferences[step.state][step.action] = step.preference
+        self._values[step.state] = step.value
+        place = (step.k - 1) % self._stride + 1
+        if place <= WINDOW:
+            sizes = () if self._is_paper else step.step_sizes
+            self._write(StepLine(step.k, step.state, step.action, step.next_state, *sizes))
+        if place in (WINDOW, self._stride) or step.k == self._steps:
+            totals = step.total_reward, step.total_time, step.rho
+            self._write(TablesLine(step.k, self._preferences, self._values, *totals))

@@ -1,0 +1,195 @@
+"""Go through a log once, window by window."""
+
+import logging
+import math
+from dataclasses import dataclass
+from functools import cache
+from os import PathLike
+
+from msgspec import UNSET, UnsetType
+
+from smdp_ref.formats.run_log import Entry, Lines, LogReader, StepLine, TablesLine, file_lines
+from smdp_ref.formats.text import FilePath
+from smdp_ref.oracle.auditing.sampling import SamplingTest
+from smdp_ref.oracle.auditing.window import Mismatch, Window, impossible_entry, number
+from smdp_ref.oracle.expectation import Place
+from smdp_ref.oracle.operations.equations import rounded_step_sizes
+from smdp_ref.oracle.rounding import FLOAT32, FLOAT64, Profile, Rounded
+from smdp_ref.paper.errors import InvalidParameterError
+from smdp_ref.paper.model import SMDP
+from smdp_ref.paper.step_sizes import StepSizes
+from smdp_ref.paper.updates import boltzmann_probabilities
+
+FALSE_ALARM = 1e-6
+
+_OPTIONAL = {
+    **dict.fromkeys(StepSizes._fields, Place.STEP_SIZES),
+    **dict.fromkeys(("reward", "time"), Place.TRANSITION),
+}
+
+_log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class Finding:
+    """The first thing that is wrong."""
+
+    window: int
+    """Counted from 1."""
+    after_step: int
+    """The k at which the window starts."""
+    line: int
+    entry: str
+    equation: str
+    expected: float | None
+    actual: float | None
+    tolerance: float | None
+    note: str
+
+
+@dataclass
+class Coverage:
+    """What the windows that were checked hold."""
+
+    windows: int = 0
+    steps: int = 0
+    last_step: int = 0
+    states: int = 0
+    actions: int = 0
+    """Pairs of a state and an action."""
+    blunt_windows: int = 0
+    """Those in which P and V moved too little to be told from rounding."""
+    unchecked_steps: int = 0
+    """Those after the last tables line."""
+    unseen_action_fault: float = 1.0
+    """The share of picks that could fall in the wrong half of their law, and go unnoticed."""
+    unseen_transition_fault: float = 1.0
+
+
+@dataclass(frozen=True)
+class Audit:
+    """The result of an audit."""
+
+    covered: Coverage
+    difference: Finding | None
+
+    @property
+    def passed(self) -> bool:
+        """Some window was checked, and nothing was wrong."""
+        return self.difference is None and self.covered.windows > 0
+
+
+class _Auditor:
+    def __init__(self, model: SMDP, log: LogReader, profile: Profile, false_alarm: float) -> None:
+        self._log, self._profile, self._model = log, profile, model
+        self._sampling, self._covered = SamplingTest(model, false_alarm), Coverage()
+        self._window: Window | None = None
+        self._state: int | None = None
+        self._tried: set[tuple[int, int]] = set()
+        self._trying: set[tuple[int, int]] = set()
+        self._outcomes = cache(self._outcomes_of)
+
+    def _outcomes_of(self, i: int, a: int) -> dict[int, tuple[int, Rounded, Rounded]]:
+        row = enumerate(self._model.rows[i][a])
+        return {j: (index, Rounded(reward), Rounded(time)) for index, (j, _, reward, time) in row}
+
+    def run(self) -> Audit:
+        covered, finding = self._covered, None
+        for line in self._log:
+            start = int(self._window.start.k if self._window else line.k)
+            wrong = self._tables(line) if isinstance(line, TablesLine) else self._step(line)
+            if wrong:
+                finding = Finding(covered.windows + 1, start, self._log.number, **wrong._asdict())
+                break
+        else:
+            covered.unchecked_steps = self._window.steps if self._window else 0
+        covered.states, covered.actions = len({i for i, _ in self._tried}), len(self._tried)
+        covered.unseen_action_fault, covered.unseen_transition_fault = self._sampling.blind_spots()
+        return Audit(covered, finding)
+
+    def _tables(self, line: TablesLine) -> Mismatch | None:
+        wrong = impossible_entry(line, self._log.header.bound, self._profile)
+        window, self._window = self._window, Window(line, self._log.header, self._profile)
+        due = window.start.k + window.steps if window else 0
+        if line.k < due or (window and window.steps and line.k > due):
+            return Mismatch("k", Place.LOOP, due, line.k, note="has stalled, wrapped or jumped")
+        if wrong or window is None or line.k > due:
+            self._state = None
+            return wrong
+        wrong, is_sharp = window.close(line)
+        if wrong or not window.steps:
+            return wrong
+        # The bets rest on the replayed preferences, so they count only once those have agreed.
+        if wrong := self._sampling_fault():
+            return wrong
+        covered = self._covered
+        covered.windows, covered.steps = covered.windows + 1, covered.steps + window.steps
+        covered.last_step = int(line.k)
+        covered.blunt_windows += not is_sharp
+        self._tried |= self._trying
+        self._trying.clear()
+        return None
+
+    def _sampling_fault(self) -> Mismatch | None:
+        self._sampling.settle()
+        if (alarm := self._sampling.alarm) is None:
+            return None
+        place = Place.SELECTION if alarm.subject == "action" else Place.TRANSITION
+        return Mismatch("the draws", place, None, None, note=f"fail: {alarm.detail}")
+
+    def _step(self, line: StepLine) -> Mismatch | None:
+        if (window := self._window) is None:
+            raise self._log.refusal("a step before any tables; a window starts with a tables line")
+        i, a, j, k = int(line.state), int(line.action), int(line.next_state), int(line.k)
+        if k != (due := int(window.start.k) + window.steps + 1):
+            return Mismatch("k", Place.LOOP, due, k, note="has stalled, wrapped or jumped")
+        if self._state not in (None, i):
+            return Mismatch("state", Place.LOOP, self._state, i, note="is not the last next_state")
+        if j not in (outcomes := self._outcomes(i, a)):
+            note = f"has probability 0 from state {i} under action {a}"
+            return Mismatch("next_state", Place.TRANSITION, None, j, note=note)
+        outcome, reward, time = outcomes[j]
+        given = line.alpha, line.beta, line.gamma
+        if self._log.header.schedule == "paper":
+            sizes = rounded_step_sizes(k)
+        else:
+            sizes = StepSizes(*(Rounded(number(each)) for each in given))
+        for name, logged, due_number in zip(
+            _OPTIONAL, (*given, line.reward, line.time), (*sizes, reward, time), strict=True
+        ):
+            if logged is not UNSET and (wrong := self._compare(name, logged, due_number)):
+                return wrong
+
+        preferences = window.preferences(i)
+        chances = boltzmann_probabilities([each.value for each in preferences])
+        slack = self._profile.unit * max([each.error for each in preferences])
+        self._sampling.add(i, a, outcome, chances, min(slack, 1.0))
+        window.step(i, a, j, reward, time, sizes)
+        self._state = j
+        self._trying.add((i, a))
+        if k % 4096 == 0:
+            _log.info("Auditing: line %d", self._log.number)
+        return None
+
+    def _compare(self, name: str, logged: Entry | UnsetType, due: Rounded) -> Mismatch | None:
+        actual, tolerance = number(logged), self._profile.tolerance(due.error)
+        if not math.isfinite(actual):
+            return Mismatch(name, _OPTIONAL[name], None, None, note="is not a finite number")
+        if abs(actual - due.value) > tolerance:
+            return Mismatch(name, _OPTIONAL[name], due.value, actual, tolerance)
+        return None
+
+
+def audit(
+    model: SMDP, log: FilePath | Lines, *, float32: bool = False, false_alarm: float = FALSE_ALARM
+) -> Audit:
+    """Check the log of a run on `model`: a file, or its lines as text or as mappings."""
+    if not 0 < false_alarm < 1:
+        raise InvalidParameterError(
+            f"false_alarm must lie in (0, 1), not {false_alarm}", false_alarm
+        )
+    if isinstance(log, str | PathLike):
+        reader = LogReader(file_lines(log, model), model, str(log))
+    else:
+        reader = LogReader(log, model, "the log")
+    return _Auditor(model, reader, FLOAT32 if float32 else FLOAT64, false_alarm).run()

@@ -1,0 +1,197 @@
+"""Whether actions follow Step 2, transitions follow the model, and the picks are independent."""
+
+import math
+from bisect import bisect_right
+from collections.abc import Sequence
+from itertools import accumulate
+from operator import truediv
+from typing import NamedTuple
+
+import numpy as np
+
+from smdp_ref.oracle.auditing.betting import Bettor, Floats, shares
+from smdp_ref.paper.model import SMDP
+
+GRAIN = 2.0**-23
+"""A right sampler may have draws of only 24 bits, so each boundary may be this far off."""
+
+_LONGEST_BATCH = 2048
+_TAILS = np.array([0, 1e-5, 1e-4, 1e-3, 1e-2, 0.1, 1])
+_LAGS = (1, 16, 256, 2**62)
+"""A stale cache is tried as one that is renewed at every so-many-th visit to a state."""
+
+
+class Pick(NamedTuple):
+    """One outcome among its alternatives."""
+
+    before: float
+    """The mass of those with a lower index."""
+    rarer: float
+    """The mass of those that are less likely, or as likely with a lower index."""
+    chance: float
+    slack: float
+    """How far a right sampler's law can be from this one."""
+    group: int
+
+
+def _pick(chances: Sequence[float], index: int, slack: float, group: int) -> Pick:
+    own, earlier = chances[index], chances[:index]
+    rarer = sum([each for each in chances if each < own]) + own * earlier.count(own)
+    return Pick(sum(earlier), rarer, own, slack + len(chances) * GRAIN, group)
+
+
+def _even(bins: int) -> Floats:
+    return np.linspace(0, 1, bins + 1)
+
+
+class _Law:
+    """The bets on one kind of pick: coarse and fine in both orders, on the tails, and by group."""
+
+    def __init__(self, groups: int) -> None:
+        self.count, self.slack = 0, 0.0
+        even = [(order, _even(bins)) for order in (0, 1) for bins in (2, 8, 64)]
+        ends = np.concatenate([_TAILS[:-1], 1 - _TAILS[-2::-1]])
+        self._views = [*even, (1, _TAILS), (0, ends)]
+        self.overall = [Bettor(np.diff(edges), 8 * len(edges)) for _, edges in self._views]
+        self.by_group = Bettor(np.diff(_even(6)), 12, groups)
+
+    def bet(self, picks: Floats) -> None:
+        *orders, chance, slack, group = picks[picks[:, 2] < 1].T
+        self.count, self.slack = self.count + len(chance), self.slack + float(slack.sum())
+        for bettor, (order, edges) in zip(self.overall, self._views, strict=True):
+            bettor.bet(shares(edges, orders[order], chance), slack)
+        self.by_group.bet(shares(_even(6), orders[0], chance), slack, group.astype(np.intp))
+
+
+class _Pairs:
+    """The bets that a pick depends on the one before. The first is known when the bet is made."""
+
+    def __init__(self) -> None:
+        self._counts = [np.full((bins, bins), 8.0) for bins in (2, 8)]
+        self.log_wealths = [0.0, 0.0]
+
+    def bet(self, first: Floats, second: Floats) -> None:
+        are_open = (first[:, 2] < 1) & (second[:, 2] < 1)
+        first, second = first[are_open], second[are_open]
+        for index, counts in enumerate(self._counts):
+            given, found = (shares(_even(len(counts)), x[:, 0], x[:, 2]) for x in (first, second))
+            density = given @ (counts / counts.mean(1, keepdims=True))
+            charge = 1 + second[:, 3] * (density.max(1) - density.min(1))
+            self.log_wealths[index] += float(np.log((found * density).sum(1) / charge).sum())
+            counts += given.T @ found
+
+
+class Alarm(NamedTuple):
+    """A bet that has won too much."""
+
+    subject: str
+    """One of action, transition and independence."""
+    detail: str
+
+
+class SamplingTest:
+    """All the bets. Each gets an equal part of the false-alarm rate."""
+
+    def __init__(self, model: SMDP, false_alarm: float) -> None:
+        self.alarm: Alarm | None = None
+        self._model, self._first_row = model, [0, *accumulate(map(len, model.rows))]
+        self._actions, self._transitions = _Law(len(model.rows)), _Law(self._first_row[-1])
+        self._pairs = {
+            "a transition depends on how its action was drawn": _Pairs(),
+            "an action depends on how the transition before it was drawn": _Pairs(),
+            "an action depends on how the action before it was drawn": _Pairs(),
+            "a transition depends on how the transition before it was drawn": _Pairs(),
+        }
+        self._stale = [0.0] * len(_LAGS)
+        self._remembered: dict[int, tuple[int, list[Sequence[float]]]] = {}
+        self._known: dict[tuple[int, int], Pick] = {}
+        self._batch: list[tuple[float, ...]] = []
+        self._last, self._seen = np.ones((1, 10)), 0
+        self._threshold = math.log(len(self._wealths()) / false_alarm)
+
+    def add(
+        self, state: int, action: int, outcome: int, chances: Sequence[float], slack: float
+    ) -> None:
+        """One step. `chances` are Step 2's, known to within `slack`; `outcome` indexes the row."""
+        row = self._first_row[state] + action
+        if (moved := self._known.get((row, outcome))) is None:
+            law = [float(each.probability) for each in self._model.rows[state][action]]
+            moved = self._known[row, outcome] = _pick(law, outcome, 0, row)
+        chosen = _pick(chances, action, slack, state)
+        if len(chances) > 1:
+            self._bet_on_staleness(state, action, chances, chosen.slack)
+        self._batch.append(chosen + moved)
+        if len(self._batch) >= min(16 + self._seen // 8, _LONGEST_BATCH):
+            self.settle()
+
+    def _bet_on_staleness(
+        self, state: int, action: int, chances: Sequence[float], slack: float
+    ) -> None:
+        """Each bet leans towards the probabilities as they were, and pays from 1/2 to 3."""
+        visits, kept = self._remembered.get(state) or (0, [chances] * len(_LAGS))
+        for index, old in enumerate(kept):
+            if old is not chances:
+                ratios = (
+                    [*map(truediv, old, chances)] if min(chances) > 1e-100 else [1.0] * len(old)
+                )
+                lean = 2 / max(4.0, top := max(ratios))
+                payment, spread = 1 + lean * (ratios[action] - 1), lean * (top - min(ratios))
+                self._stale[index] += math.log(payment / (1 + slack * spread))
+            if visits % _LAGS[index] == 0:
+                kept[index] = chances
+        self._remembered[state] = visits + 1, kept
+
+    def settle(self) -> None:
+        """Play the steps that are waiting."""
+        if not self._batch:
+            return
+        now = np.array(self._batch)
+        before = np.concatenate([self._last, now[:-1]])
+        self._batch, self._last, self._seen = [], now[-1:], self._seen + len(now)
+        (chosen, moved), (last_chosen, last_moved) = np.hsplit(now, 2), np.hsplit(before, 2)
+        self._actions.bet(chosen)
+        self._transitions.bet(moved)
+        links = (chosen, moved), (last_moved, chosen), (last_chosen, chosen), (last_moved, moved)
+        for pairs, link in zip(self._pairs.values(), links, strict=True):
+            pairs.bet(*link)
+        if self.alarm is None:
+            self.alarm = next(
+                (alarm for wealth, alarm in self._wealths() if wealth > self._threshold), None
+            )
+
+    def _wealths(self) -> list[tuple[float, Alarm]]:
+        state, row = self._actions.by_group.richest, self._transitions.by_group.richest
+        owner = bisect_right(self._first_row, row) - 1
+        actions = "actions do not follow the Boltzmann probabilities"
+        moves = "transitions do not follow the model"
+        place = f"from state {owner} under action {row - self._first_row[owner]}"
+        return [
+            (
+                self._actions.by_group.log_wealth,
+                Alarm("action", f"{actions}, most of all in state {state}"),
+            ),
+            *((each.log_wealth, Alarm("action", actions)) for each in self._actions.overall),
+            *((each, Alarm("action", f"{actions}, but older ones")) for each in self._stale),
+            (
+                self._transitions.by_group.log_wealth,
+                Alarm("transition", f"{moves}, most of all {place}"),
+            ),
+            *((each.log_wealth, Alarm("transition", moves)) for each in self._transitions.overall),
+            *(
+                (each, Alarm("independence", detail))
+                for detail, pairs in self._pairs.items()
+                for each in pairs.log_wealths
+            ),
+        ]
+
+    def blind_spots(self) -> tuple[float, float]:
+        """For actions and transitions: the share that could fall in the wrong half unseen."""
+
+        def share(law: _Law) -> float:
+            # The coarse bet gains z²/2 less about log n, and z has a standard deviation of 1.
+            needed = math.sqrt(2 * (self._threshold + math.log(law.count + 1))) + 3
+            return min(
+                needed / (2 * math.sqrt(law.count + 1)) + 3 * law.slack / (law.count + 1), 1.0
+            )
+
+        return share(self._actions), share(self._transitions)

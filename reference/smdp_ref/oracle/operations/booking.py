@@ -1,0 +1,280 @@
+"""The airline's customers from draws, and the critic over several flights."""
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from itertools import islice
+from typing import Annotated, Generic, Self, TypeAlias
+
+from msgspec import UNSET, Meta, UnsetType
+from msgspec.structs import replace
+
+from smdp_ref.oracle.expectation import Difference, Expectation, Place, exactly, near
+from smdp_ref.oracle.operations.base import (
+    BorderlineError,
+    Call,
+    Discount,
+    Index,
+    Positive,
+    Record,
+    Uniform,
+)
+from smdp_ref.oracle.operations.equations import rounded_step_sizes
+from smdp_ref.oracle.operations.flights import Action, FlightCall, RevenueIndex
+from smdp_ref.oracle.operations.learner import Draws, carry_rounding
+from smdp_ref.oracle.rounding import Profile, Rounded, possible_picks
+from smdp_ref.paper.booking_smdp import BookingEnvironment, paper_observer
+from smdp_ref.paper.booking_state import Cabin
+from smdp_ref.paper.critic import Settings, Step, Tables, initial_tables, run_steps
+from smdp_ref.paper.environment import Transition
+from smdp_ref.paper.errors import InvalidParameterError
+from smdp_ref.paper.fares import Airline, FareClass
+from smdp_ref.paper.sampling import Draw, exponential_gap
+from smdp_ref.paper.scalars import N
+from smdp_ref.paper.simulator import PenaltyTiming, draw_customers
+from smdp_ref.paper.step_sizes import StepSizes, paper_step_sizes
+
+State: TypeAlias = tuple[int, int]
+
+
+class CustomersOutput(Record, frozen=True):
+    arrivals: list[float]
+    classes: list[Index]
+    cancellations: list[float]
+
+
+class Customers(Call, frozen=True):
+    """Section 5.4.2: one flight's customers. One who never cancels gets twice the horizon."""
+
+    name = "customers"
+    output = CustomersOutput
+    mean_demands: list[float]
+    cancel_probabilities: list[float]
+    horizon: Positive
+    draws: list[Uniform]
+
+    def airline(self) -> Airline:
+        """Fares and seats play no part."""
+        if len(self.mean_demands) != len(self.cancel_probabilities):
+            raise InvalidParameterError("cancel_probabilities needs one number a class")
+        pairs = enumerate(zip(self.mean_demands, self.cancel_probabilities, strict=True), start=1)
+        classes = tuple(FareClass(fare, mean, None, chance) for fare, (mean, chance) in pairs)
+        return Airline(classes, 1, 0, self.horizon)
+
+    def answer(self) -> CustomersOutput:
+        try:
+            found = draw_customers(self.airline(), iter(self.draws).__next__)
+        except StopIteration:
+            raise InvalidParameterError("the draws run out before the horizon") from None
+        return CustomersOutput(
+            [each.arrival for each in found],
+            [each.fare_class for each in found],
+            [min(each.cancellation, 2 * self.horizon) for each in found],
+        )
+
+    def expect(self, profile: Profile) -> list[Expectation]:
+        found, airline, draws = self.answer(), self.airline(), iter(self.draws)
+        count, rate = len(airline.classes), airline.demand / self.horizon
+        shares = [Rounded(each, count * each) for each in airline.arrival_probabilities]
+        clock, errors = Rounded(0), []
+        for fare_class in [*found.classes, None]:
+            gap = exponential_gap(rate, draw := next(draws))
+            clock += Rounded(gap, (count + 2) * gap + 1 / (1 - draw) / rate)
+            if abs(clock.value - self.horizon) <= profile.tolerance(clock.error):
+                raise BorderlineError
+            if fare_class is not None:
+                errors.append(clock.error)
+                chance = self.cancel_probabilities[fare_class]
+                picks, draw = possible_picks(shares, next(draws), profile), next(draws)
+                if len(picks) > 1 or abs(draw - chance) <= profile.tolerance(chance):
+                    raise BorderlineError
+                if draw < chance:
+                    next(draws)
+        early = [profile.tolerance(error) for error in errors]
+        late = [profile.tolerance(2 * error + 4 * self.horizon) for error in errors]
+        return [
+            Expectation("arrivals", Place.CUSTOMERS, found.arrivals, early),
+            Expectation("classes", Place.CUSTOMERS, found.classes, [0] * len(errors)),
+            Expectation("cancellations", Place.CUSTOMERS, found.cancellations, late),
+        ]
+
+
+class _Converted(Generic[N]):
+    """The simulator, with its floats as another type of number."""
+
+    def __init__(
+        self,
+        inner: BookingEnvironment[State],
+        money: Callable[[float], N],
+        time: Callable[[float], N],
+    ) -> None:
+        self.start, self.actions = inner.start, inner.actions
+        self._inner, self._money, self._time = inner, money, time
+
+    def transition(self, state: State, action: int, draw: Draw, /) -> Transition[State, N]:
+        next_state, reward, time = self._inner.transition(state, action, draw)
+        return Transition(next_state, self._money(reward), self._time(time))
+
+
+class BookingRunOutput(Record, frozen=True):
+    """The tables are indexed by class and PI. The lists by step help to name the fault."""
+
+    state: list[Index]
+    preferences: list[list[list[float]]]
+    values: list[list[float]]
+    total_reward: float
+    total_time: float
+    rho: float
+    actions: list[Action] | UnsetType = UNSET
+    rewards: list[float] | UnsetType = UNSET
+    times: list[float] | UnsetType = UNSET
+
+
+class BookingRun(Call, frozen=True):
+    """Section 5.2: Steps 1 to 6 on the state (c, PI), over flights whose customers are given."""
+
+    name = "booking_run"
+    output = BookingRunOutput
+    fares: list[float]
+    cancel_penalties: list[float]
+    capacity: int
+    bump_penalty: float
+    horizon: float
+    arrivals: list[list[float]]
+    classes: list[list[Index]]
+    cancellations: list[list[float]]
+    timing: PenaltyTiming
+    divisor: Positive
+    indices: Annotated[int, Meta(ge=1, le=100_000)]
+    discount: Discount
+    bound: Positive
+    action_draws: Draws
+
+    @classmethod
+    def of(
+        cls,
+        flights: Sequence[FlightCall],
+        timing: PenaltyTiming,
+        divisor: float,
+        discount: float,
+        bound: float,
+        draws: list[float],
+    ) -> Self:
+        """Over these flights, which differ only in their customers."""
+        one = flights[0]
+        most = max(sum(one.fares[each] for each in flight.classes) for flight in flights)
+        return cls(
+            one.fares, one.cancel_penalties, one.capacity, one.bump_penalty, one.horizon,
+            [each.arrivals for each in flights], [each.classes for each in flights],
+            [each.cancellations for each in flights], timing, divisor, int(most / divisor) + 1,
+            discount, bound, draws,
+        )  # fmt: skip
+
+    def prefix(self, steps: int) -> Self:
+        """The same run, cut short."""
+        return replace(self, action_draws=self.action_draws[:steps])
+
+    def _flights(self) -> list[FlightCall]:
+        if len({len(self.arrivals), len(self.classes), len(self.cancellations)}) > 1 or len(
+            self.action_draws
+        ) >= sum(map(len, self.classes)):
+            raise InvalidParameterError(
+                "each flight needs three lists, and each step a next customer"
+            )
+        shared = self.fares, self.cancel_penalties, self.capacity, self.bump_penalty, self.horizon
+        return [
+            FlightCall(*shared, *customers)
+            for customers in zip(self.arrivals, self.classes, self.cancellations, strict=True)
+        ]
+
+    def _begin(
+        self,
+        number: Callable[[float], N],
+        money: Callable[[float], N],
+        time: Callable[[float], N],
+        sizes: Callable[[int], StepSizes[N]],
+        draw: Draw,
+        watch: Callable[[Cabin], object],
+    ) -> tuple[Tables[State, N], Iterator[Step[State, N]]]:
+        flights = self._flights()
+        airline, waiting = flights[0].airline(), iter([each.customers() for each in flights])
+        reduced = paper_observer(airline, self.divisor)
+
+        def observe(fare_class: int, cabin: Cabin) -> State:
+            watch(cabin)
+            if (state := reduced(fare_class, cabin))[1] >= self.indices:
+                raise InvalidParameterError(f"PI reaches {state[1]}, past the given indices")
+            return state
+
+        inner = BookingEnvironment(airline, observe, self.timing, lambda *_: next(waiting))
+        settings = Settings(
+            number(self.discount), number(self.bound), lambda: lambda k, _i, _f: sizes(k)
+        )
+        tables: Tables[State, N] = initial_tables(number(0))
+        steps = run_steps(_Converted(inner, money, time), settings, tables, inner.start(draw), draw)
+        return tables, islice(steps, len(self.action_draws))
+
+    def _dense(
+        self, tables: Tables[State, N], zero: N
+    ) -> tuple[list[list[list[N]]], list[list[N]]]:
+        states = [[(c, index) for index in range(self.indices)] for c in range(len(self.fares))]
+        return (
+            [[tables.preferences.get(state, [zero, zero]) for state in row] for row in states],
+            [[tables.values.get(state, zero) for state in row] for row in states],
+        )
+
+    def answer(self) -> BookingRunOutput:
+        draw = iter(self.action_draws).__next__
+        tables, run = self._begin(float, float, float, paper_step_sizes, draw, lambda _: None)
+        steps = list(run)
+        return BookingRunOutput(
+            [*steps[-1].next_state], *self._dense(tables, 0.0),
+            tables.total_reward, tables.total_time, tables.rho, [each.action for each in steps],
+            [each.reward for each in steps], [each.time for each in steps],
+        )  # fmt: skip
+
+    def begin_rounded(
+        self, profile: Profile, draw: Draw
+    ) -> tuple[Tables[State, Rounded], Iterator[Step[State, Rounded]]]:
+        """The tables, and the steps that update them, with bounds on their rounding."""
+        slack = max(each.money_tolerance(profile) for each in self._flights())
+        amounts = [*self.fares, *self.cancel_penalties, self.bump_penalty]
+        most = max(map(len, self.classes)) * 3 * max(amounts)
+        # Sums of small whole numbers are exact in any order, as is division by a power of 2.
+        is_whole = all(each == int(each) for each in amounts) and most * profile.unit < 1
+        money_error = 0.0 if is_whole else slack / profile.tolerance(1)
+
+        def watch(cabin: Cabin) -> None:
+            if not (is_whole and math.frexp(self.divisor)[0] == 0.5):
+                [index] = RevenueIndex(self.fares, [*cabin.sold], self.divisor).expect(profile)
+                if len(index.one_of or ()) > 1:
+                    raise BorderlineError
+
+        return self._begin(
+            Rounded, lambda money: Rounded(money, money_error),
+            lambda time: Rounded(time, 2 * (time + self.horizon)), rounded_step_sizes, draw, watch,
+        )  # fmt: skip
+
+    def expect(self, profile: Profile) -> list[Expectation]:
+        tables, run = self.begin_rounded(profile, iter(self.action_draws).__next__)
+        steps = []
+        for step in run:
+            carry_rounding(step, tables, self.bound, profile)
+            steps.append(step)
+        preferences, values = self._dense(tables, Rounded(0))
+        actions = [each.action for each in steps]
+        return [
+            Expectation("actions", Place.SELECTION, actions, [0] * len(steps), optional=True),
+            near("rewards", Place.BOOKS, [each.reward for each in steps], profile, optional=True),
+            near("times", Place.ROLLING, [each.time for each in steps], profile, optional=True),
+            near("total_reward", Place.BOOKS, tables.total_reward, profile),
+            near("total_time", Place.ROLLING, tables.total_time, profile),
+            exactly("state", Place.INDEX, [*steps[-1].next_state]),
+            near("rho", Place.AVERAGE, tables.rho, profile),
+            near("preferences", Place.ACTOR, preferences, profile),
+            near("values", Place.CRITIC, values, profile),
+        ]
+
+    def blame(self, differences: Sequence[Difference]) -> Place:
+        """P and V are both wrong if the feedback is."""
+        both = {each.field for each in differences} == {"preferences", "values"}
+        return Place.FEEDBACK if both else differences[0].equation

@@ -1,0 +1,23 @@
+from pathlib import Path
+
+import pytest
+
+
+@pytest.mark.parametrize("schedule", ["paper", "scaled"])
+def test_the_log_of_learn_passes_on_its_own_model_only(cli, schedule, monkeypatch):
+    monkeypatch.setattr("smdp_ref.formats.run_log.WINDOW", 100)
+    monkeypatch.setattr("smdp_ref.formats.run_log.MOST_WINDOWS", 4)
+    cli("learn", "case:9", "--steps", 1000, "--schedule", schedule, "--log", "run.jsonl")
+    found = cli("audit", "case:9", "run.jsonl", "--json").json
+    covered = found["covered"]
+    assert (found["verdict"], covered["steps"], covered["last_step"]) == ("pass", 400, 1000)
+    assert "could have gone unseen" in cli("audit", "case:9", "run.jsonl").out
+    other = cli("audit", "case:8", "run.jsonl")
+    assert (other.status, "Window 1, after step 0, differs" in other.out) == (1, True)
+
+
+def test_no_window_fails_and_no_file_is_bad_input(cli):
+    assert cli("audit", "case:9", "run.jsonl").status == 2
+    Path("run.jsonl").write_text('{"format_version":1,"discount":0.9,"bound":1,"schedule":"paper"}')
+    ran = cli("audit", "case:9", "run.jsonl")
+    assert (ran.status, "no window to check" in ran.out) == (1, True)
