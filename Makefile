@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: install test test-deep lint proofs planted mutate reproduce bench wheel
+.PHONY: install test test-deep lint proofs planted teeth mutate reproduce bench wheel
 
 install: .venv/.core
 
@@ -26,6 +26,9 @@ test-deep: .venv/.dev
 
 planted: .venv/.dev
 	$(BIN)/pytest --quiet --numprocesses auto -m '' tests/oracle
+
+teeth: .venv/.dev
+	$(BIN)/python -m scripts.plant_faults
 
 proofs: .venv/.core
 	@$(BIN)/python -m proofs_check

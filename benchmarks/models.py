@@ -1,6 +1,7 @@
 """Big models of the kinds that people bring. Each row is (j, probability, reward, time)."""
 
 import random
+from collections import Counter
 from collections.abc import Callable, Sequence
 from fractions import Fraction
 from itertools import pairwise
@@ -94,6 +95,23 @@ def slippery_grid(side: int) -> Moves:
     ways = (1, 0), (0, 1), (-1, 0), (0, -1)
     rows = [[row(x, y, *way) for way in ways] for x in range(side) for y in range(side)]
     rows[-1] = [[(0, Fraction(1), 10 * side, 1)]]
+    return rows
+
+
+def lake(side: int) -> Moves:
+    """A step goes ahead or to either side alike. Holes restart, and so does the goal, for 1."""
+    holes = set(random.Random(0).sample(range(2, side**2 - 2), side**2 // 8))
+
+    def row(x: int, y: int, dx: int, dy: int) -> list[Move]:
+        chances: Counter[int] = Counter()
+        for a, b in (dx, dy), (dy, dx), (-dy, -dx):
+            chances[min(max(x + a, 0), side - 1) * side + min(max(y + b, 0), side - 1)] += 1
+        return [(j, Fraction(thirds, 3), 0, 1) for j, thirds in chances.items()]
+
+    ways = (1, 0), (0, 1), (-1, 0), (0, -1)
+    rows = [[row(x, y, *way) for way in ways] for x in range(side) for y in range(side)]
+    for state in *holes, side**2 - 1:
+        rows[state] = [[(0, Fraction(1), int(state not in holes), 1)]]
     return rows
 
 

@@ -14,15 +14,19 @@ def _samples(expression: Expr) -> Iterator[Expr]:
     draw = random.Random(0).random
     symbols = sorted(expression.free_symbols, key=str)
     for _ in range(40):
-        yield expression.subs({symbol: 1 + int(30 * draw() ** 3) for symbol in symbols})
+        yield expression.xreplace(
+            {each: sympy.Rational(1 + int(30 * draw() ** 3)) for each in symbols}
+        )
 
 
 def identical(left: Expr, right: Expr | int) -> Verdict:
     """Whether the two are equal for all values of their symbols."""
     difference = left - right
+    if sympy.cancel(difference) == 0:
+        return True
     if any(value.is_positive or value.is_negative for value in _samples(difference)):
         return False
-    return True if sympy.cancel(difference) == 0 or sympy.simplify(difference) == 0 else None
+    return True if sympy.simplify(difference) == 0 else None
 
 
 def nonnegative(expression: Expr) -> Verdict:

@@ -1,6 +1,6 @@
 """The paper's equations follow from one another."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from itertools import permutations
 
@@ -13,6 +13,7 @@ from smdp_ref.paper.bellman import discounted_action_value, rho_mdp_reward
 from smdp_ref.paper.convergence import (
     actor_drift,
     next_rho_error,
+    rho_bound,
     rho_drift,
     rho_error,
     rho_recursion,
@@ -39,9 +40,12 @@ def equation_5(timed: Expr) -> Verdict:
     preference = sympy.Symbol("P", real=True)
     signal = feedback(r, timed, rho, discount, here, there)
     temporal_difference = rho_mdp_reward(r, t, rho) + discount * there - here
-    return identical(
-        update_preference(preference, step, signal),
-        reinforce(preference, step, temporal_difference),
+    reinforced = reinforce(preference, step, temporal_difference)
+    return every(
+        [
+            identical(update_preference(preference, step, signal), reinforced),
+            identical(reinforced, preference + step * temporal_difference),
+        ]
     )
 
 
@@ -68,11 +72,10 @@ def equation_11(sign: int) -> Verdict:
 
 
 def drift_is_residual(state: int) -> Verdict:
-    p, q = sympy.symbols("p q", positive=True)
-    values = sympy.symbols("V:3", real=True)
+    chances, values = sympy.symbols("p:7", positive=True), sympy.symbols("V:8", real=True)
     row = [
         Outcome(j, chance, sympy.Symbol(f"r{j}"), sympy.Symbol(f"t{j}"))
-        for j, chance in enumerate([p, q, 1 - p - q])
+        for j, chance in enumerate([*chances, 1 - total(chances)])
     ]
     return identical(
         actor_drift(row, 0, rho, discount, values),
@@ -90,21 +93,34 @@ def bound_is_kept(gammas: Sequence[Expr]) -> Verdict:
         )
         gaps.append(Q * time - reward * sign)
         gaps += [Q - update_rho((Q - slack) * sign, gamma, reward, time) * sign for gamma in gammas]
-    return every(map(nonnegative, gaps))
+    return every([*map(nonnegative, gaps), *q_covers_each_transition()])
+
+
+def q_covers_each_transition() -> Iterator[Verdict]:
+    """The shipped Q gives ±r ≤ Q t, wherever among 36 outcomes the extremes are."""
+    size, more, longer = sympy.symbols("m e d", positive=True)
+    for place in range(36):
+        rewards = [(size + more if n == place else size) * (-1) ** n for n in range(36)]
+        times = [t if n == 35 - place else t + longer for n in range(36)]
+        flat = [Outcome(0, t / t / 2, *pair) for pair in zip(rewards, times, strict=True)]
+        rows = [[flat[n : n + 2] for n in range(6 * i, 6 * i + 6, 2)] for i in range(6)]
+        yield identical(bound := rho_bound(rows), (size + more) / t)
+    yield nonnegative(bound * (t + slack) - (size + more - more_slack))
 
 
 def boltzmann(normalise: Callable[[Sequence[Expr]], Sequence[Expr]]) -> Verdict:
     """Preferences are a top one less positive gaps, so that the largest is known; in any order."""
     falling = [here, here - t, here - t - T]
     verdicts = []
-    for size in (1, 2, 3):
-        for preferences in permutations(falling[:size]):
-            probabilities = normalise(preferences)
-            weights = [sympy.exp(each) for each in preferences]
-            verdicts.append(identical(total(probabilities), 1))
-            verdicts += [
-                identical(each, weights[a] / total(weights)) for a, each in enumerate(probabilities)
-            ]
+    orders = [order for size in (1, 2, 3) for order in permutations(falling[:size])]
+    for preferences in [*orders, [sympy.log(2) * (n * 7 % 20) for n in range(20)]]:
+        probabilities = normalise(preferences)
+        weights = [sympy.exp(each) for each in preferences]
+        verdicts.append(identical(total(probabilities), 1))
+        verdicts += [
+            identical(each / probabilities[0], weights[a] / weights[0])
+            for a, each in enumerate(probabilities)
+        ]
     return every(verdicts)
 
 
@@ -144,7 +160,7 @@ CLAIMS = [
     Claim(
         "drift",
         Status.CHECKED,
-        "f is Equation (2)'s bracket less V(i) (three next states)",
+        "f is Equation (2)'s bracket less V(i) (eight next states)",
         lambda: drift_is_residual(0),
         lambda: drift_is_residual(1),
     ),
@@ -158,7 +174,7 @@ CLAIMS = [
     Claim(
         "boltzmann",
         Status.CHECKED,
-        "Step 2's probabilities are the printed ones, and sum to 1 (up to three actions)",
+        "Step 2's probabilities are as printed, and sum to 1 (up to three actions; one list of 20)",
         lambda: boltzmann(partial(_shipped_boltzmann, 1)),
         lambda: boltzmann(partial(_shipped_boltzmann, -1)),
     ),

@@ -7,6 +7,7 @@ neither does the margin, and a cheaper rival lowers it further. So the level can
 """
 
 from collections.abc import Sequence
+from fractions import Fraction
 
 import sympy
 from sympy import Expr
@@ -17,12 +18,62 @@ from smdp_ref.paper.emsr import (
     aggregate_demand,
     aggregate_fare,
     littlewood_ratio,
+    poisson_level,
     protection_levels,
     raw_protection_levels,
 )
 from smdp_ref.paper.fares import FareClass
+from smdp_ref.paper.scalars import total
 
 x, fare, dearer, demand, pooled, tail = sympy.symbols("x f f_bar d m S", positive=True)
+
+
+def mass(count: Expr) -> Expr:
+    """Pr(N = count)."""
+    return sympy.exp(-x) * x**count / sympy.factorial(count)
+
+
+def _tail(mean: Fraction, level: int) -> Fraction:
+    """S to 60 digits, from the ratio of one `mass` to the one before."""
+    count = sympy.Symbol("n", integer=True, positive=True)
+    if identical(mass(count) / mass(count - 1), x / count) is not True:
+        raise ArithmeticError("the masses are not Poisson")
+    nested = Fraction(level >= 0)
+    for each in range(level, 0, -1):
+        nested = 1 + nested * mean / each
+    return 1 - Fraction(str(mass(x * 0).subs({x: mean}).evalf(60))) * nested
+
+
+def level_is_the_least_that_is_enough() -> Verdict:
+    """The shipped level steps from y to y + 1 just where the ratio passes S."""
+    verdicts = []
+    for mean, y in (
+        (Fraction(1, 10), 0),
+        (Fraction(7), 3),
+        (Fraction(42), 70),
+        (Fraction(2000), 2050),
+    ):
+        edge, nudge = _tail(mean, y), Fraction(1, 10**30)
+        verdicts += [
+            poisson_level(mean, edge + nudge) == y,
+            poisson_level(mean, edge - nudge) == y + 1,
+        ]
+    return every(verdicts)
+
+
+def levels_follow_the_margin() -> Verdict:
+    """On twenty classes, each shipped level is the least y whose margin is at least 0."""
+    classes = [FareClass(50 + n * n, Fraction(7 + n * 13 % 29, 2)) for n in range(20)]
+    verdicts = []
+    for below, level in enumerate(raw_protection_levels(classes)):
+        own, above = classes[below].fare, classes[below + 1 :]
+        mean = total(each.mean_demand for each in above)
+        premium = total((each.fare - own) * each.mean_demand for each in above)
+        short, enough = (
+            own * mean * (1 / _tail(mean, y) - 1) for y in (int(level) - 1, int(level))
+        )
+        verdicts.append(short < premium <= enough)
+    return every(verdicts)
 
 
 def phi_does_not_rise(power: int) -> Verdict:
@@ -30,9 +81,6 @@ def phi_does_not_rise(power: int) -> Verdict:
     # Terms y - down above the line and y + 1 + up below it; y = down + rest.
     down, up, rest = sympy.symbols("i j n", integer=True, nonnegative=True)
     y = down + rest
-
-    def mass(count: Expr) -> Expr:
-        return sympy.exp(-x) * x**count / sympy.factorial(count)
 
     above = sympy.simplify(mass(y - down) / mass(y))
     below = sympy.simplify(mass(y + 1 + up) / (mass(y) * x**power))
@@ -72,14 +120,14 @@ CLAIMS = [
         "poisson-lemma",
         Status.PROVED,
         "x Pr(N ≤ y) / Pr(N > y) does not rise with the Poisson mean x",
-        lambda: phi_does_not_rise(1),
+        lambda: every([phi_does_not_rise(1), level_is_the_least_that_is_enough()]),
         lambda: phi_does_not_rise(2),
     ),
     Claim(
         "poisson-margin",
         Status.PROVED,
         "pooling a class changes Littlewood's margin only through that ratio",
-        lambda: margin_is_as_stated(fare),
+        lambda: every([margin_is_as_stated(fare), levels_follow_the_margin()]),
         lambda: margin_is_as_stated(dearer),
     ),
     Claim(

@@ -1,14 +1,24 @@
 """Assumption A2, and the usual conditions Σ = ∞ and Σ² < ∞, for each shipped schedule."""
 
+import math
 from collections.abc import Iterator
+from fractions import Fraction
+from functools import cache
 
 import sympy
 from sympy import Expr
 
 from proofs_check.claim import Claim, Status, Verdict
 from proofs_check.decide import every, identical
-from smdp_ref.extensions.booking_critic import visit_step_sizes
-from smdp_ref.extensions.schedules import scaled_step_sizes
+from smdp_ref.extensions.booking_critic import BEST_SETTINGS, visit_step_sizes
+from smdp_ref.extensions.schedules import (
+    BOLD_RATES,
+    BY_STATE_RATES,
+    HELD_STEPS,
+    SCHEDULES,
+    counted_step_sizes,
+    scaled_step_sizes,
+)
 from smdp_ref.paper.step_sizes import StepSizes, a2_ratios, printed_step_sizes
 
 k = sympy.Symbol("k", positive=True)
@@ -16,11 +26,41 @@ k = sympy.Symbol("k", positive=True)
 # The scale of the feedback stays between positive constants, and a state gets its share of visits.
 scale, share = sympy.symbols("scale share", positive=True)
 
-SCHEDULES = {
+FORMULAS = {
     "paper": printed_step_sizes(k + 1, sympy.log(k + 1)),
     "scaled": scaled_step_sizes(k, scale),
     "visit": visit_step_sizes(k, share * k, scale),
+    "by-state": counted_step_sizes(k, share * k, scale, BY_STATE_RATES),
+    "bold": counted_step_sizes(k, share * k, scale, BOLD_RATES),
 }
+IN_USE = {**SCHEDULES, "visit": BEST_SETTINGS}
+
+
+@cache
+def rule_is_the_formula(name: str) -> Verdict:
+    """A rule keeps counts, so symbols cannot pass through it. Run it, and compare.
+
+    The feedback is ±4, so that is the scale. Once it dies away, the scale must stay at 1% of that.
+    """
+    rule, verdicts = IN_USE[name].schedule(), []
+    marks = {1: 4.0, 2: 4.0, 300: 4.0, 5000: 4.0, 60_000: 0.04}
+    for visits in range(1, max(marks) + 1):
+        step = HELD_STEPS + visits**3 // 100 + visits
+        if visits == 5001:  # Afresh, as a long history of large feedback would take long to fade.
+            rule = IN_USE[name].schedule()
+        seen = visits - 5000 * (visits > 5000)
+        found = rule(step, "state", 4.0 * (-1) ** visits if visits <= 5001 else 0.0)
+        if visits in marks:
+            point: dict[Expr, Fraction | float] = {
+                k: step,
+                share: Fraction(seen, step),
+                scale: marks[visits],
+            }
+            pairs = zip(found, FORMULAS[name], strict=True)
+            verdicts += [
+                math.isclose(x, formula.subs(point), rel_tol=1e-12) for x, formula in pairs
+            ]
+    return every(verdicts)
 
 
 def _limit(expression: Expr) -> Expr:
@@ -49,14 +89,14 @@ def _schedule_claims(name: str, sizes: StepSizes[Expr]) -> Iterator[Claim]:
         f"a2-{name}",
         Status.PROVED,
         f"the {name} schedule meets A2",
-        lambda: meets_a2(sizes),
+        lambda: every([meets_a2(sizes), rule_is_the_formula(name)]),
         lambda: meets_a2(sizes._replace(gamma=sizes.beta / 10)),
     )
     yield Claim(
         f"sums-{name}",
         Status.PROVED,
         f"each step size of the {name} schedule has Σ = ∞ and Σ² < ∞",
-        lambda: sums_are_right(sizes),
+        lambda: every([sums_are_right(sizes), rule_is_the_formula(name)]),
         lambda: any_right([sizes._replace(gamma=sizes.gamma / k), sizes._replace(alpha=k**-0.5)]),
     )
 
@@ -74,12 +114,14 @@ def is_undefined_at(step: int) -> Verdict:
 
 
 CLAIMS = [
-    *(claim for name, sizes in SCHEDULES.items() for claim in _schedule_claims(name, sizes)),
+    *(claim for name, sizes in FORMULAS.items() for claim in _schedule_claims(name, sizes)),
     Claim(
         "slow-gamma",
         Status.PROVED,
         "Equation (14)'s Σγ grows only like 0.01 log log k (Erratum 11)",
-        lambda: gamma_sums_like(sympy.log(sympy.log(k)) / 100),
+        lambda: every(
+            [gamma_sums_like(sympy.log(sympy.log(k)) / 100), rule_is_the_formula("paper")]
+        ),
         lambda: gamma_sums_like(sympy.log(k) / 100),
     ),
     Claim(

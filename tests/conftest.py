@@ -14,6 +14,8 @@ settings.register_profile(
 settings.register_profile(
     "mutate", settings.get_profile("quick"), phases=[Phase.explicit, Phase.generate]
 )
+# For a planted fault, a property must stand without its written examples.
+settings.register_profile("alone", settings.get_profile("quick"), phases=[Phase.generate])
 settings.load_profile(os.environ.get("HYPOTHESIS_PROFILE", "quick"))
 
 

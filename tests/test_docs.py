@@ -11,11 +11,13 @@ import shlex
 import shutil
 import subprocess
 import sys
+from itertools import chain
 from pathlib import Path
 
 import pytest
 
 from proofs_check.catalogue import ASSUMED, CLAIMS
+from scripts.claim_faults import FAULTS
 from smdp_ref import __all__ as public_names
 from smdp_ref.cli.main import COMMANDS, main
 from smdp_ref.study.reproduction import Plan
@@ -118,3 +120,12 @@ def test_the_claims_page_gives_each_proof_its_status_and_names_real_tests():
     tests = "".join(path.read_text(encoding="utf-8") for path in ROOT.glob("tests/**/test_*.py"))
     for name in re.findall(r"`(test_\w+|Test\w+)`", TEXT["claims.md"]):
         assert re.search(rf"\b{name}\b", tests), name
+
+
+def test_each_check_on_the_claims_page_has_faults_that_can_be_planted():
+    table = "".join(re.findall(r"^\| .* \| (.*) \|$", TEXT["claims.md"], re.MULTILINE))
+    assert set(re.findall(r"`([\w-]+)`", table)) - set(ASSUMED) == set(FAULTS)
+    for module, old, new in chain(*FAULTS.values()):
+        source = (ROOT / f"reference/smdp_ref/{module}.py").read_text(encoding="utf-8")
+        assert source.count(old) == 1, old
+        compile(source.replace(old, new), module, "exec")

@@ -12,7 +12,7 @@
 
 #include "critic.h"
 
-enum { WINDOW = 5000, WINDOWS = 20 };
+enum { WINDOW = 5000, WINDOWS = 100 };
 static const double DISCOUNT = 0.99, BOUND = 2;
 static uint64_t generator;
 

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 from smdp_ref.exact.average import solve
 from smdp_ref.exact.evaluation import evaluate
-from smdp_ref.extensions.schedules import SCALED_SETTINGS
+from smdp_ref.extensions.schedules import DEFAULT_SETTINGS, SCALED_SETTINGS
 from smdp_ref.formats.fares_csv import read_fares
 from smdp_ref.formats.labels import named_policy
 from smdp_ref.formats.model_csv import read_model
@@ -25,11 +25,13 @@ from smdp_ref.study.learning import learn_model
 if TYPE_CHECKING:
     from smdp_ref.exact.floating import gain_bounds, solve_float
     from smdp_ref.exact.threshold import lambda_bar
+    from smdp_ref.extensions.rest_points import predict
     from smdp_ref.formats.arrays import from_arrays, to_arrays
     from smdp_ref.oracle.auditing.audit import audit
     from smdp_ref.oracle.in_process import assert_conforms
 
 __all__ = [
+    "DEFAULT_SETTINGS",
     "PAPER_SETTINGS",
     "SCALED_SETTINGS",
     "SMDP",
@@ -50,6 +52,7 @@ __all__ = [
     "learn_model",
     "learned_action",
     "named_policy",
+    "predict",
     "protection_levels",
     "read_fares",
     "read_model",
@@ -65,6 +68,7 @@ _LAZY = {
     "from_arrays": "formats.arrays",
     "gain_bounds": "exact.floating",
     "lambda_bar": "exact.threshold",
+    "predict": "extensions.rest_points",
     "solve_float": "exact.floating",
     "to_arrays": "formats.arrays",
 }

@@ -170,3 +170,26 @@ def test_every_public_name_loads():
     assert all(getattr(smdp_ref, name) for name in smdp_ref.__all__)
     assert set(smdp_ref.__all__) <= set(dir(smdp_ref))
     assert not hasattr(smdp_ref, "solv")
+
+
+def test_predict_tells_a_trap_from_the_optimum(cli):
+    words = "predict", saved(MODELS["second-rest-point"].csv), "--discount", 0.9, "--bound", 3
+    points = cli(*words, "--json").json["rest_points"]
+    assert [(each["is_optimal"], each["gain"]["1"]) for each in points] == [
+        (False, "28/17"),
+        (True, "23/13"),
+    ]
+    assert "can be trapped" in cli(*words).out
+
+
+def test_learn_says_why_it_fell_short(cli):
+    def cause(*words):
+        return cli("learn", *words, "--json").json["cause"]
+
+    # Table 1: Case 4 needs λ above 0.97.
+    assert cause("case:4", "--discount", 0.5, "--steps", 20_000) == "at a poor rest point"
+    assert cause("case:4", "--steps", 20) == "not yet settled"
+    ladder = "".join(f"{i},back,0,1,1\n{i},climb,{i + 1},1,0\n" for i in range(25))
+    path = saved(HEADER + ladder + "25,back,0,1,999\n")
+    assert cause(path, "--steps", 5000) == "never reached"
+    assert "falls short of ρ* by 97.4%" in cli("learn", path, "--steps", 5000).out

@@ -16,7 +16,11 @@ from smdp_ref.paper.bellman import action_value, bellman_backup, expected_next_v
 from smdp_ref.paper.errors import IterationCapError
 from smdp_ref.paper.model import SMDP, average_reward, expected_reward, expected_time, policy_rows
 from smdp_ref.paper.published import TABLE_1, small_case
+from tests.hard_cases import sized
 from tests.known_answers import MODELS
+from tests.reach import reached, reaches
+
+units = st.sampled_from([F(1, 10**15), F(10**12)]) | times()
 
 
 def changed(model, change):
@@ -138,7 +142,8 @@ def test_one_recurrent_class_earns_definition_1(model, data):
     assert sum(law[i] * expected_time(row) * bias[i] for i, row in enumerate(chain)) == 0
 
 
-@given(smdps())
+@reaches(large=0.4, split=0.1)
+@given(sized())
 def test_policy_iteration_agrees_with_exhaustive_search(model):
     solution, (gain, optimal) = solve(model), exhaustive_search(model)
     assert solution.gain == gain
@@ -146,17 +151,21 @@ def test_policy_iteration_agrees_with_exhaustive_search(model):
     assert {solution.policy, *product(*solution.optimal_actions)} <= set(optimal)
     every = [evaluate(model, each).gain for each in product(*(range(len(c)) for c in model.rows))]
     assert worst_gain(model.rows) == tuple(map(min, zip(*every, strict=True)))
+    reached(large=len(gain) > 4 and len(every) > 7, split=len(set(gain)) > 1)
 
 
-@given(smdps(shapes=[Shape.DENSE]))
+@reaches(large=0.4)
+@given(sized([Shape.DENSE]))
 def test_theorem_1_the_bellman_residual_is_zero(model):
     _, gain, bias, ties = solve(model)
     assert bellman_backup(model.rows, gain[0], bias) == list(bias)
     assert exhaustive_search(model)[1] == list(product(*ties))
     assert greedy_policy(model.rows, gain[0], bias) == tuple(actions[0] for actions in ties)
+    reached(large=len(gain) > 4 and max(map(len, model.rows)) > 1)
 
 
-@given(smdps())
+@reaches(large=0.4, split=0.1)
+@given(sized())
 def test_a_linear_program_finds_the_same_gain(model):
     """The least g with g ≥ P g and t̄ g + h ≥ r̄ + P h is the optimal gain."""
     size = len(model.rows)
@@ -172,9 +181,11 @@ def test_a_linear_program_finds_the_same_gain(model):
     program = linprog([1] * size + [0] * size, left, right, bounds=(None, None))
     # HiGHS meets constraints to 1e-7, and a time of 0.01 magnifies that a hundredfold.
     assert program.x[:size] == pytest.approx(list(map(float, solve(model).gain)), 1e-7, 1e-5)
+    reached(large=size > 4, split=np.ptp(program.x[:size]) > 1e-3)
 
 
-@given(smdps(), st.data())
+@reaches(moved=0.1)
+@given(sized([Shape.MULTICHAIN]) | sized(), st.data())
 def test_relabelling_states_relabels_the_gain(model, data):
     order = data.draw(st.permutations(range(len(model.rows))))
     rows = [
@@ -182,12 +193,15 @@ def test_relabelling_states_relabels_the_gain(model, data):
     ]
     gain = solve(model).gain
     assert solve(SMDP(rows)).gain == tuple(gain[old] for old in order)
+    reached(moved=gain != tuple(gain[old] for old in order))
 
 
-@given(smdps(), times(), times(), rewards())
+@reaches(changed=0.4)
+@given(sized(), units, units, rewards())
 def test_units_and_a_constant_rate_change_the_answer_as_theory_says(model, money, clock, rate):
     policy, gain, bias, ties = solve(model)
     other = solve(changed(model, lambda j, p, r, t: (j, p, money * (r + rate * t), clock * t)))
     assert other.gain == tuple(money * (each + rate) / clock for each in gain)
     assert other.bias == tuple(money * each for each in bias)
     assert (other.policy, other.optimal_actions) == (policy, ties)
+    reached(changed=money != clock and any(policy))

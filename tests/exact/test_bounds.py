@@ -15,24 +15,18 @@ from smdp_ref.exact.floating import ConditioningWarning, evaluate_float, search
 from smdp_ref.exact.graph import end_components
 from smdp_ref.exact.sparse_model import SparseModel
 from smdp_ref.oracle.strategies import smdps, stiff_smdps
+from tests.reach import reached, reaches
 
 
-def test_the_exact_gain_lies_within_the_bounds():
-    close, split = [], []
-
-    @settings(max_examples=3 * settings().max_examples)
-    @given(stiff_smdps())
-    def holds(model):
-        found, best = search(model.rows), solve(model).gain
-        earned = evaluate(model, found.solution.policy).gain
-        for (low, high), own, most in zip(found.bounds, earned, best, strict=True):
-            assert low <= own <= most <= high
-        close.append(found.widths.max() <= 1e-6)
-        split.append(len(set(best)) > 1)
-
-    holds()
-    assert np.mean(close) > 0.95
-    assert np.mean(split) > 0.1
+@reaches(close=0.95, split=0.1)
+@settings(max_examples=3 * settings().max_examples)
+@given(stiff_smdps())
+def test_the_exact_gain_lies_within_the_bounds(model):
+    found, best = search(model.rows), solve(model).gain
+    earned = evaluate(model, found.solution.policy).gain
+    for (low, high), own, most in zip(found.bounds, earned, best, strict=True):
+        assert low <= own <= most <= high
+    reached(close=found.widths.max() <= 1e-6, split=len(set(best)) > 1)
 
 
 @given(smdps(max_states=4), st.data())

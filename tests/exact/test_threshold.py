@@ -1,5 +1,6 @@
 import math
 from fractions import Fraction as F
+from functools import lru_cache
 from itertools import product
 
 import pytest
@@ -11,11 +12,13 @@ from smdp_ref.exact.discounted import discounted_values, solve_discounted, value
 from smdp_ref.exact.evaluation import evaluate
 from smdp_ref.exact.roots import narrowed
 from smdp_ref.exact.threshold import lambda_bar, lambda_bar_on_grid
-from smdp_ref.oracle.strategies import Shape, discounts, far_sighted_smdps, rewards, smdps
+from smdp_ref.oracle.strategies import discounts, far_sighted_smdps, rewards, smdps
 from smdp_ref.paper.bellman import discounted_backup
 from smdp_ref.paper.model import SMDP, convert_rows
 from smdp_ref.paper.published import TABLE_1, small_case
+from tests.hard_cases import mostly, tempting_smdps
 from tests.known_answers import MODELS
+from tests.reach import reached, reaches
 
 
 def detour(*rewards):
@@ -24,8 +27,11 @@ def detour(*rewards):
     return SMDP([[[(0, 1, 0, 1)], *steps[0]], *steps[1:]])
 
 
+searched = lru_cache(1)(exhaustive_search)
+
+
 def greedy_is_optimal(model, discount):
-    gain, optimal = exhaustive_search(model)
+    gain, optimal = searched(model)
     greedy = solve_discounted(model, gain[0], discount).greedy_actions
     return set(product(*greedy)) <= set(optimal)
 
@@ -37,7 +43,14 @@ def bracket(root):
 
 
 one_gain = smdps(3, 3).filter(lambda model: len(set(exhaustive_search(model)[0])) == 1)
-models = smdps(3, 3, [Shape.DENSE]) | far_sighted_smdps() | one_gain
+models = mostly(tempting_smdps(), far_sighted_smdps() | one_gain)
+hard_thresholds = reaches(positive=0.4, near_one=0.1, large=0.25)
+
+
+def threshold(model):
+    low, high = bracket(lambda_bar(model))
+    reached(positive=high > 0, near_one=low > 0.99, large=high > 0 and len(model.rows) > 4)
+    return low, high
 
 
 @given(smdps(3), rewards(), discounts())
@@ -113,17 +126,19 @@ def test_a_switch_between_optimal_policies_is_passed_over():
     assert lambda_bar(SMDP(rows)).fraction == F(1, 4)
 
 
+@hard_thresholds
 @given(models, st.integers(1, 1000))
 @example(MODELS["second-rest-point"].model, 500)
 def test_above_lambda_bar_every_greedy_policy_is_optimal(model, share):
-    _, high = bracket(lambda_bar(model))
+    _, high = threshold(model)
     for step in (F(share, 1001), F(1, 10**12), 1 - F(1, 10**12)):
         assert greedy_is_optimal(model, high + step * (1 - high))
 
 
+@hard_thresholds
 @given(models)
 def test_a_positive_lambda_bar_is_tight(model):
-    low, high = bracket(lambda_bar(model))
+    low, high = threshold(model)
     assert high == 0 or not greedy_is_optimal(model, low)
 
 

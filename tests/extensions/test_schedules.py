@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from smdp_ref import SMDP, learn_model, small_case
 from smdp_ref.extensions.booking_critic import visit_schedule
-from smdp_ref.extensions.schedules import FeedbackScale, scaled_schedule
+from smdp_ref.extensions.schedules import SCHEDULES, FeedbackScale, scaled_schedule
 from smdp_ref.oracle.strategies import smdps
 from smdp_ref.paper.published import TABLE_1
 
@@ -23,6 +23,25 @@ def test_the_visit_schedule_counts_each_state_apart():
     sizes = [rule(k, state, 2.0) for k, state in enumerate("aab", start=1)]
     assert sizes[1] == pytest.approx((0.1 * 1.002**-0.51, 0.3 * 1.002**-0.55, 102**-0.65))
     assert sizes[2] == pytest.approx((*sizes[0][:2], 103**-0.65))
+
+
+def test_the_default_schedule_by_hand():
+    rule = SCHEDULES["by-state"].schedule()
+    n = 1 + 1 / 40_000
+    assert rule(1, "a", -2.0) == pytest.approx((0.001 * n**-0.51, 0.3 * n**-0.55, 101**-0.65))
+    assert rule(2, "b", 8.0).alpha == pytest.approx(0.00025 * n**-0.51)
+
+
+def test_a_scale_with_a_memory_forgets():
+    scale = FeedbackScale(memory=2)
+    # The mean square goes 4, 10, then half way to 36.
+    assert [scale.include(each) ** 2 for each in (2.0, 4.0, 6.0)] == pytest.approx([4, 10, 23])
+
+
+def test_the_bold_schedule_holds_rho_only_early_and_only_from_falling():
+    rule = SCHEDULES["bold"].schedule()
+    gammas = [rule(k, "a", f).gamma for k, f in [(1, -1.0), (2, 3.0), (3, -9.0), (250_001, -1.0)]]
+    assert gammas == pytest.approx([8e-7, 102**-0.65, 8e-7, 250_101**-0.65])
 
 
 def test_the_scale_neither_dies_away_nor_overflows():

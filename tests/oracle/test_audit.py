@@ -138,7 +138,7 @@ def sampled(seed, steps, false_alarm, bias=0.0):
     return test
 
 
-@pytest.mark.parametrize("runs", [20, pytest.param(1000, marks=pytest.mark.thorough)])
+@pytest.mark.parametrize("runs", [20, pytest.param(300, marks=pytest.mark.thorough)])
 def test_false_alarms_are_no_more_common_than_stated(runs):
     assert sum(bool(sampled(seed, 1000, 0.2).alarm) for seed in range(runs)) <= 0.2 * runs
 

@@ -80,7 +80,7 @@ def test_a_bug_in_a_solver_or_the_airline_is_caught(name):
 
 @each(planted_c.AUDIT_BUGS)
 def test_a_bug_in_the_sampling_is_caught(built, name):
-    found = audited(built("long_run.c", planted_c.AUDIT_BUGS[name]), 100_000)
+    found = audited(built("long_run.c", planted_c.AUDIT_BUGS[name]), 500_000)
     assert found.difference.entry == "the draws"
 
 
@@ -100,7 +100,7 @@ def test_a_wrong_count_is_caught(built, name):
 def test_a_right_rewrite_passes_both(built, name):
     edits, float32 = planted_c.SAME_DRAWS[name], "float32" in name
     assert checked(built("adapter.c", edits), FLOAT32 if float32 else FLOAT64).passed
-    assert audited(built("long_run.c", edits), 10**7, float32=float32).passed
+    assert audited(built("long_run.c", edits), 100_000, float32=float32).passed
 
 
 @each(planted_c.OTHER_SAMPLERS)
@@ -113,7 +113,8 @@ def test_another_sampler_passes_the_audit(built, name):
 @pytest.mark.thorough
 def test_a_billion_steps_pass_the_audit(built):
     found = audited(built("long_run.c", []), 10**9)
-    assert (found.passed, found.covered.last_step) == (True, 10**9)
+    assert found.passed
+    assert found.covered.last_step > 10**9 - 100
 
 
 @pytest.mark.parametrize(

@@ -17,6 +17,8 @@ from smdp_ref.paper.bellman import (
     rho_mdp_reward,
 )
 from smdp_ref.paper.published import small_case
+from tests.hard_cases import sized
+from tests.reach import reached, reaches
 
 # Case 9 has r̄ = 2.7, 10.7; 10, 7.6 and t̄ = 2.2, 52.5; 84, 3.
 ROWS = small_case(9).rows
@@ -52,14 +54,18 @@ def test_the_rho_mdp_by_hand():
     assert rho_mdp(ROWS, 2)[0][0] == [(0, F("0.7"), 4, 1), (1, F("0.3"), -15, 1)]
 
 
-@given(smdps(), rewards(), discounts(), st.data())
+@reaches(tight=0.1, loose=0.1, large=0.4)
+@given(sized(), rewards(), discounts(), st.data())
 def test_equation_2_is_a_contraction(model, rho, discount, data):
     def distance(first, second):
         return max(abs(a - b) for a, b in zip(first, second, strict=True))
 
-    before = data.draw(vectors(model)), data.draw(vectors(model))
+    first, shift = data.draw(vectors(model)), data.draw(st.sampled_from([1, -1, 10**4]))
+    before = first, data.draw(st.just([each + shift for each in first]) | vectors(model))
     after = [discounted_backup(model.rows, rho, discount, values) for values in before]
-    assert distance(*after) <= discount * distance(*before)
+    spare = discount * distance(*before) - distance(*after)
+    assert spare >= 0
+    reached(tight=discount and not spare, loose=spare, large=len(first) > 4)
 
 
 @given(smdps(), rewards(), discounts(), st.data())

@@ -3,7 +3,7 @@ from fractions import Fraction as F
 from hypothesis import given
 from hypothesis import strategies as st
 
-from smdp_ref.oracle.strategies import discounts, rewards, smdps
+from smdp_ref.oracle.strategies import Shape, discounts, rewards
 from smdp_ref.paper.convergence import (
     actor_drift,
     actor_noise,
@@ -18,6 +18,8 @@ from smdp_ref.paper.convergence import (
 )
 from smdp_ref.paper.published import small_case
 from smdp_ref.paper.updates import boltzmann_probabilities
+from tests.hard_cases import sized
+from tests.reach import reached, reaches
 
 
 def test_drifts_and_noise_by_hand():
@@ -42,7 +44,8 @@ def test_the_terms_for_rho_by_hand():
     assert next_rho_error(-5, F(1, 5), 10, 35) == 4
 
 
-@given(smdps(), rewards(), discounts(), st.data())
+@reaches(long_rows=0.2, mixed=0.4)
+@given(sized([Shape.DENSE]) | sized(), rewards(), discounts(), st.data())
 def test_martingale_differences_have_mean_zero(model, rho, discount, data):
     values = [data.draw(rewards()) for _ in model.rows]
     for state, choices in enumerate(model.rows):
@@ -55,3 +58,4 @@ def test_martingale_differences_have_mean_zero(model, rho, discount, data):
             for each in row:
                 critic_mean += chance * each.probability * critic_noise(each, choices, mix, *point)
         assert critic_mean == 0
+    reached(long_rows=len(model.rows[0][0]) > 4, mixed=max(map(len, model.rows)) > 2)

@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from smdp_ref.oracle.strategies import discounts, draws, smdps
+from smdp_ref.oracle.strategies import discounts, draws
 from smdp_ref.paper.convergence import rho_bound
 from smdp_ref.paper.critic import (
     PAPER_SETTINGS,
@@ -25,6 +25,8 @@ from smdp_ref.paper.environment import TabularEnvironment
 from smdp_ref.paper.model import SMDP
 from smdp_ref.paper.published import small_case
 from smdp_ref.paper.step_sizes import StepSizes, paper_schedule
+from tests.hard_cases import extreme_runs, sized
+from tests.reach import reached, reaches
 
 CASE_9 = TabularEnvironment(small_case(9), F)
 SIZES = StepSizes(F(1, 2), F(1, 4), F(1, 10))
@@ -32,9 +34,18 @@ BY_HAND = Settings(F(1, 2), F(5), lambda: lambda k, state, signal: SIZES)
 
 tenths = st.integers(0, 10).map(lambda n: F(n, 10))
 scripts = st.lists(st.tuples(draws(), draws(), tenths, tenths, tenths), min_size=1, max_size=25)
+long_scripts = (
+    st.integers(0, 2**32)
+    .map(random.Random)
+    .map(
+        lambda r: [
+            (r.random(), r.random(), *(F(r.randint(0, 10), 10) for _ in "αβγ")) for _ in range(40)
+        ]
+    )
+)
 
 
-def scripted_run(model, number, discount, bound, script):
+def scripted_run(model, number, discount, bound, script, state=0):
     """The real learner, on given draws and given step sizes in [0, 1]."""
 
     def rule(k, state, signal):
@@ -43,7 +54,7 @@ def scripted_run(model, number, discount, bound, script):
     settings = Settings(number(discount), number(bound), lambda: rule)
     tables = initial_tables(number(0))
     draw = iter([each for line in script for each in line[:2]]).__next__
-    steps = run_steps(TabularEnvironment(model, number), settings, tables, 0, draw)
+    steps = run_steps(TabularEnvironment(model, number), settings, tables, state, draw)
     return tables, islice(steps, len(script))
 
 
@@ -109,19 +120,29 @@ def test_the_environment_is_asked_about_the_right_state():
     assert [(state, len(row)) for state, row in tables.preferences.items()] == [(1, 2), (0, 1)]
 
 
-@given(smdps(), discounts(), scripts)
-def test_rho_is_bounded_by_q_exactly(model, discount, script):
-    _, steps = scripted_run(model, F, discount, 4, script)
-    bound = rho_bound(model.rows)
+def run_towards_q(number, extreme, discount, gammas, script):
+    """It stays on the extreme transition with α = 0 for a step a γ, and then runs free."""
+    model, state, draw = extreme
+    staying = [(draw, 0.5, 0, F(1, 2), gamma) for gamma in [*gammas, F(9, 10), F(9, 10)]]
+    steps = list(scripted_run(model, number, discount, 4, staying + script, state)[1])
+    bound, rhos = rho_bound(model.rows), [step.rho for step in steps]
+    reached(near_top=max(rhos) > 0.98 * bound, near_bottom=min(rhos) < -0.98 * bound)
+    return bound, steps
+
+
+@reaches(near_top=0.15, near_bottom=0.15)
+@given(extreme_runs(), discounts(), st.lists(tenths, min_size=3, max_size=40), scripts)
+def test_rho_is_bounded_by_q_exactly(extreme, discount, gammas, script):
+    bound, steps = run_towards_q(F, extreme, discount, gammas, script)
     for step in steps:
         assert isinstance(step.rho, F)
         assert abs(step.rho) <= bound
 
 
-@given(smdps(), discounts(), scripts)
-def test_rho_is_bounded_by_q_in_floats(model, discount, script):
-    _, steps = scripted_run(model, float, discount, 4, script)
-    bound = rho_bound(model.rows)
+@reaches(near_top=0.15, near_bottom=0.15)
+@given(extreme_runs(), discounts(), st.lists(tenths, min_size=3, max_size=40), scripts)
+def test_rho_is_bounded_by_q_in_floats(extreme, discount, gammas, script):
+    bound, steps = run_towards_q(float, extreme, discount, gammas, script)
     for step in steps:
         # R and T gather k roundings each, and Equation (7) at most 4 a step on top of them.
         assert abs(step.rho) <= bound * (1 + F(1, 2**53)) ** (6 * step.k + 4)
@@ -133,14 +154,19 @@ def test_the_bound_q_is_attained():
     assert -next(steps).rho == rho_bound(model.rows) == 3
 
 
-@given(smdps(), discounts(), st.integers(1, 1000), scripts)
+@reaches(above=0.15, below=0.15)
+@given(sized(), discounts(), st.sampled_from([1, F(1, 8), 20, 1000]), long_scripts)
 def test_preferences_stay_within_q0(model, discount, bound, script):
     tables, steps = scripted_run(model, F, discount, bound, script)
-    for _ in steps:
+    moves = [0]
+    for step in steps:
         assert all(abs(each) <= bound for row in tables.preferences.values() for each in row)
+        moves.append(step.unprojected)
+    reached(above=max(moves) > bound, below=min(moves) < -bound)
 
 
-@given(smdps(), discounts(), scripts)
+@reaches(revisited=0.3)
+@given(sized(), discounts(), long_scripts)
 def test_a_step_changes_only_its_own_entries(model, discount, script):
     tables, steps = scripted_run(model, F, discount, 4, script)
 
@@ -150,13 +176,15 @@ def test_a_step_changes_only_its_own_entries(model, discount, script):
             found |= {("P", state, action): each for action, each in enumerate(row)}
         return found
 
-    before = entries()
+    before, others_were_set = entries(), False
     for step in steps:
         after = entries()
         changed = {key for key in before | after if before.get(key, 0) != after.get(key, 0)}
         assert changed <= {("V", step.state), ("P", step.state, step.action)}
         assert step.action < len(model.rows[step.state])
         before = after
+        others_were_set |= any(p for a, p in enumerate(step.old_preferences) if a != step.action)
+    reached(revisited=others_were_set)
 
 
 def test_a_huge_q0_does_not_overflow():

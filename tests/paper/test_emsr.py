@@ -7,7 +7,6 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
-from smdp_ref.oracle.strategies import fare_structures
 from smdp_ref.paper.emsr import (
     aggregate_demand,
     aggregate_fare,
@@ -24,7 +23,9 @@ from smdp_ref.paper.emsr import (
     within_limit,
 )
 from smdp_ref.paper.fares import FareClass
+from tests.hard_cases import disordered_classes, many_classes
 from tests.known_answers import FARES
+from tests.reach import reached, reaches
 
 
 @pytest.mark.parametrize("name", FARES)
@@ -82,10 +83,12 @@ def test_no_demand_in_the_top_class_protects_nothing(sd):
     assert protection_levels([FareClass(100, 50, sd), FareClass(900, 0, sd)]) == [0]
 
 
-@given(fare_structures())
+@reaches(many=0.4, falling=0.4)
+@given(many_classes())
 def test_raw_poisson_levels_are_monotone(classes):
     levels = raw_protection_levels(classes)
     assert levels == sorted(levels, reverse=True) == protection_levels(classes)
+    reached(many=len(classes) == 20, falling=len(set(levels)) > 5)
 
 
 def test_raw_normal_levels_are_not_monotone():
@@ -93,24 +96,29 @@ def test_raw_normal_levels_are_not_monotone():
     assert [round(level, 2) for level in levels] == [5.94, 8.65]
 
 
-@given(fare_structures(normal=True))
+@reaches(disordered=0.4, negative=0.1, many=0.3)
+@given(disordered_classes())
 def test_repaired_normal_levels_are_the_least_monotone_ones(classes):
     raw = raw_protection_levels(classes)
     assert protection_levels(classes) == [max(0, *raw[i:]) for i in range(len(raw))]
+    reached(disordered=raw != sorted(raw, reverse=True), negative=min(raw) < 0, many=len(raw) > 19)
 
 
-@given(fare_structures() | fare_structures(normal=True), st.integers(1, 200))
+@reaches(closed=0.1, graded=0.2)
+@given(many_classes() | disordered_classes(), st.sampled_from([400, 90, 2000, 1]))
 def test_booking_limits_are_nested(classes, capacity):
     limits = emsr_b(classes, capacity)
     assert limits == sorted(limits)
     assert limits[0] >= 0
     assert limits[-1] >= capacity
+    reached(closed=limits[0] == 0, graded=len(set(limits)) > 5)
 
 
-@given(fare_structures(min_classes=2, max_classes=2), st.integers(1, 60))
-def test_two_classes_give_the_brute_force_optimum(classes, capacity):
+@reaches(binding=0.6)
+@given(st.integers(1, 300), st.integers(1, 300), st.integers(3, 100), st.integers(1, 30))
+def test_two_classes_give_the_brute_force_optimum(fare, premium, demand, spare):
     """Littlewood's setting: no cancellations, and the cheap class books first."""
-    cheap, dear = (FareClass(each.fare, each.mean_demand) for each in classes)
+    cheap, dear, capacity = FareClass(fare, 60), FareClass(fare + premium, demand), demand + spare
     demand = np.arange(250)
     chance = np.outer(*(stats.poisson.pmf(demand, float(c.mean_demand)) for c in (cheap, dear)))
 
@@ -120,4 +128,6 @@ def test_two_classes_give_the_brute_force_optimum(classes, capacity):
         return (chance * (float(cheap.fare) * first + float(dear.fare) * second)).sum()
 
     best = max(map(revenue, range(capacity + 1)))
-    assert revenue(emsr_b([cheap, dear], capacity)[0]) == pytest.approx(best, rel=1e-12)
+    limit = emsr_b([cheap, dear], capacity)[0]
+    assert revenue(limit) == pytest.approx(best, rel=1e-12)
+    reached(binding=0 < limit < capacity)

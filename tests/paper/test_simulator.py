@@ -5,7 +5,14 @@ from statistics import fmean, variance
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, rule
+from hypothesis.stateful import (
+    RuleBasedStateMachine,
+    initialize,
+    invariant,
+    precondition,
+    rule,
+    run_state_machine_as_test,
+)
 from scipy import stats
 
 from smdp_ref.oracle.strategies import airlines, customers, draws
@@ -30,6 +37,7 @@ from smdp_ref.paper.simulator import (
     draw_customers,
     fly,
 )
+from tests.reach import reached, reaches
 
 TINY = Airline(
     (FareClass(100, 3, None, 0.5, 30), FareClass(250, 1, None, 0.25, 10)), 1, 400.0, 10.0
@@ -192,15 +200,25 @@ class Books(RuleBasedStateMachine):
         self.tickets.append(customer)
         self.apply(lambda flight: flight.book(customer) + flight.advance(self.now))
 
+    @rule(count=st.sampled_from([5, 40]), cancels=st.none() | draws())
+    def rush(self, count, cancels):
+        for fare_class in range(count):
+            self.book(fare_class, cancels)
+
     @rule(share=st.sampled_from([0.01, 0.1, 0.5]))
     def wait(self, share):
         self.now += share * (self.airline.horizon - self.now)
         self.apply(lambda flight: flight.advance(self.now))
 
+    @precondition(lambda self: self.tickets)
     @rule()
     def depart(self):
         self.now = self.airline.horizon
         self.apply(Flight.depart)
+        count, flown = len(self.tickets), len(self.held())
+        reached(
+            overbooked=count > self.airline.capacity, refunded=flown < count, crowded=count > 32
+        )
         assert set(self.money.values()) == {self.takings() - self.penalty()}
         self.open_booking(self.airline)
 
@@ -217,4 +235,6 @@ class Books(RuleBasedStateMachine):
         assert self.money[PenaltyTiming.BOOKING] == self.takings() - self.penalty()
 
 
-TestBooks = Books.TestCase
+@reaches(overbooked=0.2, refunded=0.1, crowded=0.05)
+def test_seats_and_money_balance():
+    run_state_machine_as_test(Books)

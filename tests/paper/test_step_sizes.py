@@ -4,8 +4,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from smdp_ref.extensions.booking_critic import visit_step_sizes
-from smdp_ref.extensions.schedules import scaled_step_sizes
+from smdp_ref.extensions.booking_critic import BEST_SETTINGS
+from smdp_ref.extensions.schedules import SCHEDULES
 from smdp_ref.paper.step_sizes import (
     StepSizes,
     a2_ratios,
@@ -13,13 +13,10 @@ from smdp_ref.paper.step_sizes import (
     paper_step_sizes,
     printed_step_sizes,
 )
+from tests.reach import reached, reaches
 
-SHIPPED = {
-    "paper": paper_step_sizes,
-    "scaled": lambda k: scaled_step_sizes(k, scale=7.0),
-    # Both counts advance alike in a state that is visited at every step.
-    "visit": lambda k: visit_step_sizes(k, visits=k, scale=7.0),
-}
+SHIPPED = {**SCHEDULES, "airline": BEST_SETTINGS}
+COUNTS = st.builds(lambda digits, first: first * 10**digits, st.integers(0, 11), st.integers(1, 9))
 
 BROKEN = {
     "equal": lambda k: StepSizes(1 / k, 1 / k, 1 / k),
@@ -47,9 +44,15 @@ def test_equation_8_by_hand():
 
 
 @pytest.mark.parametrize("name", SHIPPED)
-@given(k=st.integers(1, 10**12))
-def test_the_ratios_of_a2_fall(name, k):
-    assert ratios_fall(SHIPPED[name], k)
+@reaches(late=0.1)
+@given(k=COUNTS, visits=st.sampled_from([1, 30, 1500, 12_000]))
+def test_the_ratios_of_a2_fall(name, k, visits):
+    """The rule in use, in a state that gets a steady share of the steps."""
+    rule, k = SHIPPED[name].schedule(), max(k, visits)
+    count = 2 * visits
+    sizes = [rule(-(-k * n // visits), "state", 7.0) for n in range(1, count + 1)]
+    assert ratios_fall({k: sizes[visits - 1], 2 * k: sizes[-1]}.get, k)
+    reached(late=k > 2**32)
 
 
 @pytest.mark.parametrize("name", BROKEN)

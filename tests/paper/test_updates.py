@@ -20,9 +20,13 @@ from smdp_ref.paper.updates import (
     update_rho,
     update_value,
 )
+from tests.hard_cases import close_preferences, mostly
+from tests.reach import reached, reaches
 
 finite = st.floats(allow_nan=False, allow_infinity=False)
-any_preferences = st.lists(finite | st.floats(-10, 10), min_size=1, max_size=8)
+any_preferences = mostly(
+    close_preferences(), st.lists(finite | st.floats(-10, 10), min_size=1, max_size=8)
+)
 
 
 def test_equations_3_to_7_by_hand():
@@ -40,6 +44,7 @@ def test_projection(given_, projected):
     assert project(given_, 4) == projected
 
 
+@reaches(dozens=0.25)
 @given(any_preferences)
 @example([800.0, 1.0, 1.0])
 @example([1.7e308, -1.7e308])
@@ -48,24 +53,31 @@ def test_boltzmann_probabilities_sum_to_one(preferences):
     assert all(0 <= each <= 1 for each in probabilities)
     # One rounding for each addition and one for the division.
     assert abs(math.fsum(probabilities) - 1) <= (len(preferences) + 1) * 2**-53
+    reached(dozens=len(preferences) > 23)
 
 
+@reaches(dozens=0.25)
 @given(any_preferences)
 def test_boltzmann_keeps_order(preferences):
     pairs = zip(preferences, boltzmann_probabilities(preferences), strict=True)
     for (low, less_likely), (high, likely) in permutations(pairs, 2):
         assert low > high or less_likely <= likely
+        assert less_likely < likely or likely < 1e-300 or not high - low > 1e-14
+    reached(dozens=len(preferences) > 23)
 
 
-@given(st.lists(st.floats(-1e6, 1e6), min_size=1, max_size=8), finite)
+@reaches(dozens=0.25)
+@given(mostly(close_preferences(), st.lists(st.floats(-1e6, 1e6), min_size=1, max_size=8)), finite)
 def test_boltzmann_ignores_a_common_shift(preferences, shift):
     exact = [F(each) for each in preferences]
     assert boltzmann_probabilities([each + F(shift) for each in exact]) == (
         boltzmann_probabilities(preferences)
     )
+    reached(dozens=len(preferences) > 23)
 
 
-@given(st.lists(st.floats(-30, 30), min_size=1, max_size=5))
+@reaches(dozens=0.25)
+@given(mostly(close_preferences(), st.lists(st.floats(-30, 30), min_size=1, max_size=5)))
 def test_sampling_follows_boltzmann(preferences):
     grid = 1000
     probabilities = boltzmann_probabilities(preferences)
@@ -74,6 +86,7 @@ def test_sampling_follows_boltzmann(preferences):
         assert probabilities[action] == pytest.approx(expected, rel=1e-12, abs=0)
         # An interval holds as many grid points as its length allows, give or take one.
         assert abs(counts[action] - grid * expected) <= 1
+    reached(dozens=len(preferences) > 23)
 
 
 @given(finite, draws())

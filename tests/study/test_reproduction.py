@@ -12,7 +12,7 @@ from smdp_ref.paper.fares import Airline, FareClass
 from smdp_ref.paper.published import SYSTEMS
 from smdp_ref.study.closed_forms import accept_all_bumped, accept_all_revenue
 from smdp_ref.study.flights import fly_together, stream
-from smdp_ref.study.intervals import estimate, paired_p_value
+from smdp_ref.study.intervals import crossed_estimate, estimate, paired_p_value
 from smdp_ref.study.parallel import process_pool
 from smdp_ref.study.reproduction import Plan, reproduce_system, reproduce_systems
 from tests.known_answers import FARES
@@ -78,3 +78,15 @@ def test_intervals_and_the_t_test_by_hand():
     # With two degrees of freedom p = 1 - t / √(2 + t²), and here t² = 12.
     assert paired_p_value([11, 22, 33], [10, 20, 30]) == pytest.approx(1 - (12 / 14) ** 0.5)
     assert (paired_p_value([1, 2], [1, 2]), paired_p_value([2, 3], [1, 2])) == (1, 0)
+
+
+def test_the_interval_with_seeds_by_hand_and_by_simulation():
+    # Only the seeds differ, so it is the plain interval of 1, 2 and 3.
+    assert crossed_estimate([[1, 1], [2, 2], [3, 3]]).half_width == pytest.approx(2.484, abs=1e-3)
+    draw, misses = random.Random(0), 0
+    for _ in range(400):
+        seeds, flights = ([draw.gauss(0, sd) for _ in range(n)] for sd, n in ((10, 5), (8, 20)))
+        found = crossed_estimate([[s + f + draw.gauss(0, 5) for f in flights] for s in seeds])
+        misses += abs(found.mean) > found.half_width
+    # 20 are expected, with a standard deviation of 4.4.
+    assert 7 <= misses <= 33

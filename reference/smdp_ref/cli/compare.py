@@ -62,6 +62,10 @@ def _airline(options: argparse.Namespace) -> None:
         {name: value for name, value in vars(each).items() if name != "by_seed"}
         | {policy: each.mean(policy) for policy in each.by_seed}
         | {f"{policy}-sd": each.spread(policy) for policy in each.by_seed}
+        | {
+            "lead_over_tuned_ci": (lead := each.lead("critic-best", "emsr-b-tuned"))
+            and lead.half_width
+        }
         for each in systems
     ]
     _store(options, rows, lambda: systems_figure(systems), seeds=seeds, steps=effort.steps)
@@ -90,7 +94,7 @@ def _print_systems(systems: Sequence[SystemSummary], seeds: int) -> None:
         ),
     )
 
-    def summary(column: Sequence[float]) -> list[str]:
+    def summary(name: str, column: Sequence[float]) -> list[str]:
         pairs = list(zip(column, systems, strict=True))
         shares = [rho / each.upper_bound for rho, each in pairs]
         return [
@@ -99,6 +103,7 @@ def _print_systems(systems: Sequence[SystemSummary], seeds: int) -> None:
             f"{fmean(rho / each.tighter_bound for rho, each in pairs):.2%}",
             str(sum(rho > each.published_rho_ac for rho, each in pairs)),
             str(sum(rho > each.mean("emsr-b-tuned") for rho, each in pairs)),
+            _wins(systems, name),
         ]
 
     print_table(
@@ -108,12 +113,21 @@ def _print_systems(systems: Sequence[SystemSummary], seeds: int) -> None:
             "mean share\nof bound",
             "lowest",
             "of tighter\nbound",
-            "ahead of\npublished",
-            "ahead of\ntuned",
+            "mean above\npublished",
+            "mean above\ntuned",
+            "beats\ntuned",
         ],
-        ([name, *summary(column)] for name, column in columns.items()),
+        ([name, *summary(name, column)] for name, column in columns.items()),
     )
-    print_lines("-departure: learned with the bumping penalty charged at departure.")
+    print_lines(
+        "-departure: learned with the bumping penalty charged at departure.",
+        "beats: the 95% interval of the lead, over two or more seeds, lies above 0.",
+    )
+
+
+def _wins(systems: Sequence[SystemSummary], policy: str) -> str:
+    leads = [each.lead(policy, "emsr-b-tuned") for each in systems if policy in each.by_seed]
+    return str(sum(lead.mean > lead.half_width for lead in leads if lead)) if any(leads) else "-"
 
 
 def _schedules(options: argparse.Namespace) -> None:

@@ -19,13 +19,21 @@ from smdp_ref.paper.critic import Step
 from smdp_ref.paper.model import SMDP
 from smdp_ref.paper.updates import boltzmann_probabilities
 from smdp_ref.study.assessment import Assessment, assess
+from smdp_ref.study.diagnosis import Cause, Diagnosis, diagnose
 from smdp_ref.study.learning import STEPS, History, Learned, learn_model
 
 _PROGRESS_EVERY = 20_000
+_REMEDIES = {
+    Cause.UNREACHED: "The run has all but stopped going to states that the optimum needs. "
+    "Try a smaller --bound, or --schedule bold.",
+    Cause.UNSETTLED: "Its preferences are still on their way. Try more --steps.",
+    Cause.POOR_REST: "More steps will not help. Try a larger --bound or --discount; predict shows "
+    "what they give.",
+}
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    add_learner(parser, STEPS, 10**12, "scaled")
+    add_learner(parser, STEPS, 10**12, "by-state")
     add_plot(parser, "ρ and the action probabilities")
     parser.add_argument(
         "--log", type=suffixed(".jsonl"), metavar="FILE.jsonl", help="write a log for audit"
@@ -34,31 +42,36 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(options: argparse.Namespace) -> int:
     model = load_model(options, check_float_size)
-    history = History(model) if options.plot else None
+    history, visits = History(model) if options.plot else None, [0] * len(model.rows)
     if options.plot:
         check_target(options.plot)
-    learned = _learn(model, options, history)
-    if unvisited := len(model.states) - len(learned.tables.preferences):
+    learned = _learn(model, options, history, visits)
+    if unvisited := visits.count(0):
         notice(
             f"notice: {unvisited:,} state(s) were never left, and keep their first action; "
             f"the run starts in state {model.states[0]}"
         )
     verdict = assess(model, learned.policy)
+    found = diagnose(model, chosen_settings(options), learned, verdict, visits)
     if history:
         from smdp_ref.study.learning_figures import run_figure
 
-        best = float(verdict.best.gain[0])
-        write_files({options.plot: run_figure(model, history, best)})
+        write_files({options.plot: run_figure(model, history, float(verdict.best.gain[0]))})
     if options.json:
-        found = {"policy": named_policy(model, learned.policy), "rho": learned.rho}
-        print_json({**run_content(options), **found, **verdict_content(model, verdict)})
+        own = {"policy": named_policy(model, learned.policy), "rho": learned.rho}
+        print_json(
+            {**run_content(options), **own, **verdict_content(model, verdict), **vars(found)}
+        )
     else:
-        _print(run_heading(options), model, learned, verdict)
+        _print(run_heading(options), model, learned, verdict, found)
     return 0
 
 
 def _learn(
-    model: SMDP, options: argparse.Namespace, record: Callable[[Step[int, float]], None] | None
+    model: SMDP,
+    options: argparse.Namespace,
+    record: Callable[[Step[int, float]], None] | None,
+    visits: list[int],
 ) -> Learned:
     settings, steps = chosen_settings(options), options.steps
     watchers = [record] if record else []
@@ -69,6 +82,7 @@ def _learn(
         progress = stack.enter_context(progress_bar("Learning"))
 
         def watch(step: Step[int, float]) -> None:
+            visits[step.state] += 1
             for each in watchers:
                 each(step)
             if step.k % _PROGRESS_EVERY == 0 or step.k == steps:
@@ -82,7 +96,9 @@ def _chance(learned: Learned, state: int) -> str:
     return f"{max(boltzmann_probabilities(preferences)):.3f}" if preferences else "never left"
 
 
-def _print(heading: str, model: SMDP, learned: Learned, verdict: Assessment) -> None:
+def _print(
+    heading: str, model: SMDP, learned: Learned, verdict: Assessment, found: Diagnosis
+) -> None:
     labels: dict[str, Callable[[int], str]] = {
         "learned": lambda i: model.actions[i][learned.policy[i]],
         "optimal": lambda i: model.actions[i][verdict.best.policy[i]],
@@ -92,7 +108,15 @@ def _print(heading: str, model: SMDP, learned: Learned, verdict: Assessment) -> 
         numbers["gain"] = lambda i: decimal(verdict.own.gain[i])
         numbers["best gain"] = lambda i: decimal(verdict.best.gain[i])
     print_by_state(heading, model.states, labels, numbers)
+    rest = (
+        ""
+        if found.rest_point is None
+        else f"; the nearest rest point: {decimal(found.rest_point, 6)}"
+    )
     print_lines(
-        f"The learner's estimate ρ: {decimal(learned.rho)}",
+        f"The learner's estimate ρ: {decimal(learned.rho)}{rest}",
         *verdict_lines(model, verdict, "The learned policy"),
     )
+    if found.cause:
+        share = "" if found.loss is None else f"It falls short of ρ* by {100 * found.loss:.3g}%. "
+        print_lines(f"{share}Why: {found.cause}.", _REMEDIES[found.cause])

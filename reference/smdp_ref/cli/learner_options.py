@@ -19,6 +19,11 @@ def add_learner(parser: argparse.ArgumentParser, steps: int, most: int, schedule
         help=f"k_max (default {steps})",
     )  # fmt: skip
     add_seed(parser)
+    add_settings(parser, schedule)
+
+
+def add_settings(parser: argparse.ArgumentParser, schedule: str) -> None:
+    """--schedule, --discount and --bound."""
     parser.add_argument(
         "--schedule", choices=list(SCHEDULES), default=schedule,
         help=f"the step sizes, with their own λ and q_0 (default {schedule})",

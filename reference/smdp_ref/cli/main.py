@@ -20,6 +20,7 @@ COMMANDS = {
     "solve": "find a model's optimal policy exactly",
     "evaluate": "tell what a policy earns, and whether it is optimal",
     "learn": "run the adaptive critic on a model",
+    "predict": "list where the critic can come to rest, without simulating",
     "trace": "show the critic's first steps, equation by equation",
     "emsr": "compute protection levels and booking limits",
     "airline": "compare booking policies on one flight",

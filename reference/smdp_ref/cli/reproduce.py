@@ -88,10 +88,37 @@ def _print_cases(rows: Sequence[CaseRow]) -> None:
     )
 
 
+def _lead(row: SystemRow) -> str:
+    width = row.lead_ci_with_seeds
+    return f"{row.rho_ac - row.rho_emsr:.1f}±" + ("?" if width is None else f"{width:.1f}")
+
+
+def _verdict(rows: Sequence[SystemRow]) -> str:
+    leads = [(row.rho_ac - row.rho_emsr, row.lead_ci_with_seeds, row.system) for row in rows]
+    known = [(lead, width, name) for lead, width, name in leads if width is not None]
+    if not known:
+        return "One seed cannot say whether the critic beats EMSR-b; leave out --quick."
+    ahead, behind = (sum(sign * lead > width for lead, width, _ in known) for sign in (1, -1))
+    open_cases = ", ".join(name for lead, width, name in known if abs(lead) <= width) or "none"
+    return f"By its lead it beats EMSR-b in {ahead} and loses in {behind}. Undecided: {open_cases}."
+
+
 def _print_systems(title: str, rows: Sequence[SystemRow]) -> None:
     print_table(
         f"{title}, revenue a day",
-        ["system", "EMSR-b", "paper", "critic", "sd", "paper", "IMP %", "paper", "p", "+/-"],
+        [
+            "system",
+            "EMSR-b",
+            "paper",
+            "critic",
+            "sd",
+            "paper",
+            "IMP %",
+            "paper",
+            "p",
+            "+/-",
+            "lead",
+        ],
         (
             [
                 row.system,
@@ -104,6 +131,7 @@ def _print_systems(title: str, rows: Sequence[SystemRow]) -> None:
                 f"{row.published_imp:.2f}",
                 "<.001" if row.p_value < 0.001 else f"{row.p_value:.3f}",
                 f"{row.seeds_ahead}/{row.seeds_behind}",
+                _lead(row),
             ]
             for row in rows
         ),
@@ -113,20 +141,21 @@ def _print_systems(title: str, rows: Sequence[SystemRow]) -> None:
 def _print_summary(plan: Plan, rows: Sequence[SystemRow]) -> None:
     offsets = [abs(row.rho_emsr / row.published_rho_emsr - 1) for row in rows]
     shares = [row.rho_ac / row.published_rho_ac for row in rows]
-    losses = [row.system for row in rows if row.imp < 0]
     covered = sum(abs(row.accept_all - row.accept_all_exact) <= row.accept_all_ci for row in rows)
     first = rows[0]
     print_lines(
         f"critic: mean of {plan.learning_seeds} seed(s) of {plan.learning_flights} flights; "
         "sd: between seeds.",
         f"±: 95% interval over {plan.replications} replications of "
-        f"{plan.flights_per_replication} flights; p: paired t-test.",
+        f"{plan.flights_per_replication} flights.",
+        "p: the paper's paired t-test, which ignores the spread between seeds.",
+        "lead: critic less EMSR-b, with a 95% interval over seeds and replications.",
         "+/-: seeds significantly ahead of / behind EMSR-b.",
         "",
         f"EMSR-b is {fmean(offsets):.2%} from the paper on average, {max(offsets):.2%} at most.",
         f"The critic earns {fmean(shares):.3f} of the paper's ρ_AC on average "
         f"({min(shares):.3f} to {max(shares):.3f}).",
-        f"It loses to EMSR-b in {len(losses)} of {len(rows)}: {', '.join(losses) or 'none'}.",
+        _verdict(rows),
         f"Accepting everyone on {first.system}: simulated {first.accept_all:.2f}"
         f"±{first.accept_all_ci:.2f}, exact {first.accept_all_exact:.3f}.",
         f"That interval holds the exact value in {covered} of {len(rows)} systems.",

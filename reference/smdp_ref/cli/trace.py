@@ -38,9 +38,9 @@ def run(options: argparse.Namespace) -> int:
     for each in steps:
         step = each.step
         is_paper = options.schedule == "paper"
-        sizes = (
-            _paper_sizes(step) if is_paper else _scaled_sizes(step, scale.include(step.feedback))
-        )
+        sizes = _paper_sizes(step) if is_paper else [f"          {_listed('αβγ', step.step_sizes)}"]
+        if options.schedule == "scaled":
+            sizes = _scaled_sizes(step, scale.include(step.feedback))
         print_lines("", *_sampling(model, each), *_updates(settings, each, sizes))
     print_lines("", "Step 7: " + ", ".join(f"d({i}) = {a}" for i, a in policy.items()))
     return 0

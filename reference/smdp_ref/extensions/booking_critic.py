@@ -6,11 +6,9 @@ on its constants: a state with other constants needs another name.
 """
 
 import math
-from collections import Counter
-from collections.abc import Hashable
 from typing import TypeAlias
 
-from smdp_ref.extensions.schedules import FeedbackScale, R
+from smdp_ref.extensions.schedules import CountingRule, R, Rates, counted_step_sizes
 from smdp_ref.paper.booking_smdp import Observer
 from smdp_ref.paper.booking_state import Cabin
 from smdp_ref.paper.critic import Settings
@@ -33,6 +31,7 @@ _PERIODS = 4
 _PACE = 0.85
 _BUCKET = 0.2
 _FURTHEST = 2.0
+_RATES = Rates(patience=1000, caution=5, tenths=3)
 
 
 def expected_shows(airline: Airline, cabin: Cabin) -> float:
@@ -75,20 +74,12 @@ def visit_step_sizes(k: R, visits: R, scale: R) -> StepSizes[R]:
     >>> [round(size, 4) for size in visit_step_sizes(900.0, visits=1000.0, scale=1.0)]
     [0.1404, 0.2049, 0.0112]
     """
-    n = visits / 1000 + 1
-    return StepSizes(n**-0.51 / (scale * 5), n**-0.55 * 3 / 10, (k + 100) ** -0.65)
+    return counted_step_sizes(k, visits, scale, _RATES)
 
 
 def visit_schedule() -> StepSizeRule[float]:
-    """`visit_step_sizes` as a `Schedule`. Counting by state lets a rare state learn too."""
-    scale = FeedbackScale()
-    visits = Counter[Hashable]()
-
-    def rule(k: int, state: Hashable, feedback: float) -> StepSizes[float]:
-        visits[state] += 1
-        return visit_step_sizes(float(k), float(visits[state]), scale.include(feedback))
-
-    return rule
+    """`visit_step_sizes` as a `Schedule`, with one scale for all states."""
+    return CountingRule(_RATES)
 
 
 BEST_SETTINGS = Settings(discount=0.997, bound=1.5, schedule=visit_schedule)

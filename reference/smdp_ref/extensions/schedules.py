@@ -6,8 +6,10 @@ k → ∞: that size stays between two positive constants, since the feedback is
 """
 
 import math
+from collections import Counter, defaultdict
 from collections.abc import Hashable
-from typing import Protocol, Self, TypeVar
+from functools import partial
+from typing import NamedTuple, Protocol, Self, TypeVar
 
 from smdp_ref.paper.critic import PAPER_SETTINGS, Settings
 from smdp_ref.paper.scalars import Scalar
@@ -33,16 +35,20 @@ R = TypeVar("R", bound=_Real)
 class FeedbackScale:
     """The root mean square of the feedback so far, but at least 1% of the largest.
 
-    Without that floor, a feedback that dies away would stop α from shrinking.
+    Without that floor, a feedback that dies away would stop α from shrinking. With a
+    `memory`, the mean is over about that many of the last.
     """
 
-    def __init__(self) -> None:
-        self._count = 0
+    def __init__(self, memory: int | None = None) -> None:
+        self._count, self._memory = 0, memory
         self._norm = self._largest = 0.0
 
     def include(self, feedback: float) -> float:
         """The scale with one more feedback; 1 while all have been 0, when α has no effect."""
-        self._count += 1
+        if self._count == self._memory:
+            self._norm *= math.sqrt(1 - 1 / self._count)
+        else:
+            self._count += 1
         self._norm = math.hypot(self._norm, feedback)  # Squares could overflow.
         self._largest = max(self._largest, abs(feedback))
         return max(self._norm / math.sqrt(self._count), self._largest / 100) or 1.0
@@ -71,5 +77,66 @@ def scaled_schedule() -> StepSizeRule[float]:
 SCALED_SETTINGS = Settings(discount=0.999, bound=3.0, schedule=scaled_schedule)
 """A small q_0 keeps every action in use, so that an early mistake can be undone."""
 
-SCHEDULES = {"scaled": SCALED_SETTINGS, "paper": PAPER_SETTINGS}
+
+class Rates(NamedTuple):
+    """The constants of a schedule that counts each state's visits."""
+
+    patience: int
+    """The visits after which a state's step sizes begin to shrink."""
+    caution: int
+    """1 / α at first, for a feedback of the usual size."""
+    tenths: int
+    """10 β at first."""
+
+
+def counted_step_sizes(k: R, visits: R, scale: R, rates: Rates) -> StepSizes[R]:
+    """α = n^-0.51 / (caution × scale), β = n^-0.55 tenths / 10 and γ = (k + 100)^-0.65, with
+    n = 1 + visits / patience. Counting by state lets a rare state learn too.
+    """
+    n = visits / rates.patience + 1
+    return StepSizes(
+        n**-0.51 / (scale * rates.caution), n**-0.55 * rates.tenths / 10, (k + 100) ** -0.65
+    )
+
+
+class CountingRule:
+    """`counted_step_sizes` as a rule. With a `memory`, each state has a scale of its own."""
+
+    def __init__(self, rates: Rates, memory: int | None = None) -> None:
+        self.rates, self.visits, self.scale = rates, Counter[Hashable](), 1.0
+        self._scales = defaultdict[Hashable, FeedbackScale](partial(FeedbackScale, memory))
+        self._is_shared = memory is None
+
+    def __call__(self, k: int, state: Hashable, feedback: float) -> StepSizes[float]:
+        self.visits[state] += 1
+        self.scale = self._scales[None if self._is_shared else state].include(feedback)
+        return counted_step_sizes(float(k), float(self.visits[state]), self.scale, self.rates)
+
+
+BY_STATE_RATES, BOLD_RATES = Rates(40_000, 500, 3), Rates(5000, 6, 4)
+HELD_STEPS, HELD_GAMMA = 250_000, 8e-7
+
+
+class BoldRule(CountingRule):
+    """At first it keeps ρ from falling. Then all that has been tried looks poor, so it explores."""
+
+    def __init__(self) -> None:
+        super().__init__(BOLD_RATES)
+        self._balance = 0.0
+
+    def __call__(self, k: int, state: Hashable, feedback: float) -> StepSizes[float]:
+        self._balance += feedback
+        sizes = super().__call__(k, state, feedback)
+        return sizes._replace(gamma=HELD_GAMMA) if k <= HELD_STEPS and self._balance < 0 else sizes
+
+
+DEFAULT_SETTINGS = Settings(0.999, 2.25, partial(CountingRule, BY_STATE_RATES, memory=200))
+"""A slow actor, so that the critic has valued a state before its actions are judged."""
+
+SCHEDULES = {
+    "by-state": DEFAULT_SETTINGS,
+    "bold": Settings(0.997, 10.0, BoldRule),
+    "scaled": SCALED_SETTINGS,
+    "paper": PAPER_SETTINGS,
+}
 """The settings behind each `--schedule`."""

@@ -96,10 +96,11 @@ def smdps(
     max_states: int = 4,
     max_actions: int = 3,
     shapes: Sequence[Shape] = tuple(Shape),
+    min_states: int = 1,
 ) -> SMDP:
     """Models of the given shapes, with uneven action sets, negative rewards and varied times."""
     shape = draw(st.sampled_from(shapes))
-    fewest = 2 if shape in (Shape.PERIODIC, Shape.MULTICHAIN) else 1
+    fewest = max(min_states, 2 if shape in (Shape.PERIODIC, Shape.MULTICHAIN) else 1)
     size = draw(st.integers(fewest, max(fewest, max_states)))
     rows = []
     for state in range(size):

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import NamedTuple, Self
 
-from smdp_ref.extensions.schedules import SCALED_SETTINGS
+from smdp_ref.extensions.schedules import DEFAULT_SETTINGS
 from smdp_ref.paper.critic import Settings, Step, Tables, learn, learned_action
 from smdp_ref.paper.environment import TabularEnvironment
 from smdp_ref.paper.model import SMDP, Policy
@@ -42,7 +42,7 @@ def learn_model(
     *,
     steps: int = STEPS,
     seed: int = 0,
-    settings: Settings[float] = SCALED_SETTINGS,
+    settings: Settings[float] = DEFAULT_SETTINGS,
     watch: Callable[[Step[int, float]], object] | None = None,
 ) -> Learned:
     """Steps 1 to 7 from the model's first state. `watch` sees each step's record.

@@ -23,7 +23,7 @@ from smdp_ref.paper.scalars import check_count
 from smdp_ref.paper.simulator import BookingPolicy, FlightResult, PenaltyTiming
 from smdp_ref.study.closed_forms import accept_all_revenue
 from smdp_ref.study.flights import fly_together, stream, train
-from smdp_ref.study.intervals import estimate, paired_p_value
+from smdp_ref.study.intervals import crossed_estimate, differences, estimate, paired_p_value
 from smdp_ref.study.parallel import Progress, run_jobs
 
 __all__ = [
@@ -107,7 +107,7 @@ class SystemRow:
     rho_ac_by_seed: tuple[float, ...]
     imp: float
     p_value: float
-    """The paired t-test of the seeds' mean against EMSR-b."""
+    """The paper's paired t-test against EMSR-b. It ignores the spread between seeds."""
     seeds_ahead: int
     """Seeds whose own policy is significantly better than EMSR-b."""
     seeds_behind: int
@@ -118,6 +118,8 @@ class SystemRow:
     """The simulated revenue of accepting everyone, to compare with `accept_all_exact`."""
     accept_all_ci: float
     accept_all_exact: float
+    lead_ci_with_seeds: float | None = None
+    """Around `rho_ac` less `rho_emsr`, over seeds as well as replications. It needs two seeds."""
 
 
 class CurvePoint(NamedTuple):
@@ -189,6 +191,7 @@ def _row(
     pooled = [fmean(replication) for replication in zip(*critics, strict=True)]
     baseline, critic, accept_all = estimate(emsr), estimate(pooled), estimate(everyone)
     by_seed = tuple(fmean(each) for each in critics)
+    leads = [differences(each, emsr) for each in critics]
     significant = [fmean(each) for each in critics if paired_p_value(each, emsr) < SIGNIFICANCE]
     return SystemRow(
         system=name,
@@ -208,4 +211,5 @@ def _row(
         accept_all=accept_all.mean,
         accept_all_ci=accept_all.half_width,
         accept_all_exact=accept_all_revenue(published.airline),
+        lead_ci_with_seeds=crossed_estimate(leads).half_width if len(leads) > 1 else None,
     )

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from smdp_ref.extensions.schedules import SCHEDULES
 from smdp_ref.study.drawing import new_figure, png
 from smdp_ref.study.schedule_trials import CASES, Trial
 from smdp_ref.study.twenty_systems import SystemSummary
@@ -11,9 +12,9 @@ __all__ = ["schedules_figure", "systems_figure"]
 
 def schedules_figure(trials: Sequence[Trial]) -> bytes:
     """ρ as a share of ρ* on the ten cases, a line a run and a panel a schedule."""
-    figure = new_figure(9, 3.6)
-    for panel, name in enumerate(("paper", "scaled"), start=1):
-        axes = figure.add_subplot(1, 2, panel)
+    figure = new_figure(12, 3.4)
+    for panel, name in enumerate(reversed(SCHEDULES), start=1):
+        axes = figure.add_subplot(1, len(SCHEDULES), panel)
         for trial in trials:
             if (trial.schedule, trial.models) == (name, CASES):
                 steps, rhos = zip(*trial.curve, strict=True)

@@ -8,6 +8,7 @@ from statistics import fmean, stdev
 from smdp_ref.paper.published import SYSTEMS
 from smdp_ref.paper.simulator import PenaltyTiming
 from smdp_ref.study.comparison import Comparison, Effort, compare
+from smdp_ref.study.intervals import Estimate, differences, estimate
 from smdp_ref.study.parallel import Progress, run_jobs
 
 __all__ = ["SystemSummary", "compare_systems"]
@@ -31,6 +32,11 @@ class SystemSummary:
     def spread(self, policy: str) -> float | None:
         """The standard deviation between seeds, if there are several."""
         return stdev(self.by_seed[policy]) if len(self.by_seed[policy]) > 1 else None
+
+    def lead(self, policy: str, rival: str) -> Estimate | None:
+        """Over the seeds, each of which has its own learning and customers; None with one seed."""
+        gaps = differences(self.by_seed[policy], self.by_seed[rival])
+        return estimate(gaps) if len(gaps) > 1 else None
 
 
 def _compare(job: tuple[str, Effort]) -> Comparison:

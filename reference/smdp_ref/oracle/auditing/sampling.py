@@ -16,7 +16,7 @@ GRAIN = 2.0**-23
 """A right sampler may have draws of only 24 bits, so each boundary may be this far off."""
 
 _LONGEST_BATCH = 2048
-_TAILS = np.array([0, 1e-5, 1e-4, 1e-3, 1e-2, 0.1, 1])
+_TAILS = np.array([0, 1e-5, 1e-4, 3e-4, 1e-3, 3e-3, 0.01, 0.03, 0.1, 0.3, 1])
 _LAGS = (1, 16, 256, 2**62)
 """A stale cache is tried as one that is renewed at every so-many-th visit to a state."""
 
@@ -53,14 +53,19 @@ class _Law:
         ends = np.concatenate([_TAILS[:-1], 1 - _TAILS[-2::-1]])
         self._views = [*even, (1, _TAILS), (0, ends)]
         self.overall = [Bettor(np.diff(edges), 8 * len(edges)) for _, edges in self._views]
-        self.by_group = Bettor(np.diff(_even(6)), 12, groups)
+        self._group_views = [(0, _even(6)), (1, _TAILS)]
+        self.by_group = [
+            Bettor(np.diff(_even(6)), 24, groups),
+            Bettor(np.diff(_TAILS), 100, groups),
+        ]
 
     def bet(self, picks: Floats) -> None:
         *orders, chance, slack, group = picks[picks[:, 2] < 1].T
         self.count, self.slack = self.count + len(chance), self.slack + float(slack.sum())
         for bettor, (order, edges) in zip(self.overall, self._views, strict=True):
             bettor.bet(shares(edges, orders[order], chance), slack)
-        self.by_group.bet(shares(_even(6), orders[0], chance), slack, group.astype(np.intp))
+        for bettor, (order, edges) in zip(self.by_group, self._group_views, strict=True):
+            bettor.bet(shares(edges, orders[order], chance), slack, group.astype(np.intp))
 
 
 class _Pairs:
@@ -160,29 +165,24 @@ class SamplingTest:
             )
 
     def _wealths(self) -> list[tuple[float, Alarm]]:
-        state, row = self._actions.by_group.richest, self._transitions.by_group.richest
-        owner = bisect_right(self._first_row, row) - 1
         actions = "actions do not follow the Boltzmann probabilities"
         moves = "transitions do not follow the model"
-        place = f"from state {owner} under action {row - self._first_row[owner]}"
-        return [
-            (
-                self._actions.by_group.log_wealth,
-                Alarm("action", f"{actions}, most of all in state {state}"),
-            ),
-            *((each.log_wealth, Alarm("action", actions)) for each in self._actions.overall),
-            *((each, Alarm("action", f"{actions}, but older ones")) for each in self._stale),
-            (
-                self._transitions.by_group.log_wealth,
-                Alarm("transition", f"{moves}, most of all {place}"),
-            ),
-            *((each.log_wealth, Alarm("transition", moves)) for each in self._transitions.overall),
-            *(
-                (each, Alarm("independence", detail))
-                for detail, pairs in self._pairs.items()
-                for each in pairs.log_wealths
-            ),
+        found = [
+            (each.log_wealth, Alarm("action", f"{actions}, most of all in state {each.richest}"))
+            for each in self._actions.by_group
         ]
+        for each in self._transitions.by_group:
+            state = bisect_right(self._first_row, each.richest) - 1
+            place = f"from state {state} under action {each.richest - self._first_row[state]}"
+            found.append((each.log_wealth, Alarm("transition", f"{moves}, most of all {place}")))
+        found += [(each.log_wealth, Alarm("action", actions)) for each in self._actions.overall]
+        found += [(each, Alarm("action", f"{actions}, but older ones")) for each in self._stale]
+        found += [
+            (each.log_wealth, Alarm("transition", moves)) for each in self._transitions.overall
+        ]
+        for detail, pairs in self._pairs.items():
+            found += [(each, Alarm("independence", detail)) for each in pairs.log_wealths]
+        return found
 
     def blind_spots(self) -> tuple[float, float]:
         """For actions and transitions: the share that could fall in the wrong half unseen."""

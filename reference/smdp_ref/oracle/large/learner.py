@@ -92,6 +92,15 @@ def _steps_from(shape: models.Shape, state: int, count: int) -> Build:
     )
 
 
+def _steps_among_actions(size: int, random: Random, profile: Profile) -> list[OneStep]:
+    """The last two have a preference that overflows if the search for the largest misses it."""
+    steps = _steps(models.many_actions(size, random), [1] * 10, random, profile)
+    for turn, a in (8, size - 1), (9, size // 2):
+        steps[turn].preferences[1][a] = 800.0
+        steps[turn] = replace(steps[turn], bound=1000.0, action_draw=0.5, transition_draw=0.001)
+    return steps
+
+
 def _late_steps(k: int, random: Random, profile: Profile) -> list[Call]:
     return [
         replace(
@@ -129,7 +138,7 @@ FAMILIES = (
     Family("step_sizes", "steps", up_to(2 * 10**10), lambda k, _r, _p: [PaperStepSizes(k)]),
     Family("greedy", "actions", up_to(1025), _greedy),
     Family("step", "states", up_to(300), _steps_among_states),
-    Family("step", "actions", up_to(300), _steps_from(models.many_actions, 1, 8)),
+    Family("step", "actions", up_to(300), _steps_among_actions),
     Family("step", "outcomes in a row", up_to(300), _steps_from(models.long_rows, 0, 6)),
     Family("step", RARITY, _PLACES, _steps_from(models.rare_prize, 0, 12), 4),
     Family("step", _HEIGHT, _HEIGHTS, lambda n, r, p: _steps(models.small(r), [1] * 4, r, p, n)),

@@ -26,7 +26,7 @@ def aim(
     safe = [index for index, width in enumerate(widths) if width > 2 * slack]
     index = min(safe or [widths.index(max(widths))], key=cost)
     low, width = [0.0, *accumulate(widths)][index], widths[index]
-    margin = min(max(slack, width * 10 ** random.uniform(-6, 0)), width / 2)
+    margin = min(max(slack, width * 10 ** random.uniform(-9, 0)), width / 2)
     return index, low + (margin if random.random() < 0.5 else width - margin)
 
 

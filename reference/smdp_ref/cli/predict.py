@@ -1,0 +1,81 @@
+"""`smdp-ref predict`: where Steps 1 to 7 can come to rest."""
+
+import argparse
+from collections.abc import Callable, Sequence
+from functools import partial
+
+from smdp_ref.cli.display import print_by_state, print_json, print_lines, print_table
+from smdp_ref.cli.inputs import add_model, load_model
+from smdp_ref.cli.learner_options import add_settings, chosen_settings
+from smdp_ref.cli.numerals import decimal
+from smdp_ref.cli.verdicts import by_state
+from smdp_ref.extensions.rest_points import Prediction, RestPoint, check_prediction_size, predict
+from smdp_ref.formats.labels import named_policy
+from smdp_ref.paper.model import SMDP
+from smdp_ref.study.assessment import Assessment, assess
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_model(parser)
+    add_settings(parser, "by-state")
+
+
+def run(options: argparse.Namespace) -> int:
+    settings, model = chosen_settings(options), load_model(options, check_prediction_size)
+    found = predict(model, settings)
+    verdicts = [assess(model, point.policy) for point in found.rest_points]
+    if not options.json:
+        print_lines(f"With λ = {settings.discount:.12g} and q_0 = {settings.bound:.12g}:", "")
+        _print(model, found, verdicts)
+        return 0
+    print_json(
+        {
+            "discount": settings.discount,
+            "bound": settings.bound,
+            "rest_points": [*map(partial(_content, model), found.rest_points, verdicts)],
+            "watersheds": found.watersheds,
+            "optimal_gain": by_state(model, verdicts[0].best.gain),
+        }
+    )
+    return 0
+
+
+def _content(model: SMDP, point: RestPoint, verdict: Assessment) -> dict[str, object]:
+    rows = zip(model.states, model.actions, point.preferences, strict=True)
+    return {
+        "rho": point.rho,
+        "policy": named_policy(model, point.policy),
+        "is_optimal": verdict.is_optimal,
+        "gain": by_state(model, verdict.own.gain),
+        "on_a_tie": point.on_a_tie,
+        "preferences": {state: dict(zip(labels, row, strict=True)) for state, labels, row in rows},
+        "values": by_state(model, point.values),
+        "states": [model.states[state] for state in point.states],
+    }
+
+
+def _action(model: SMDP, point: RestPoint, state: int) -> str:
+    """With any other action at +q_0, which Step 7 could pick as well."""
+    row, chosen = point.preferences[state], point.policy[state]
+    others = [
+        label
+        for a, label in enumerate(model.actions[state])
+        if a != chosen and row[a] == row[chosen]
+    ]
+    return model.actions[state][chosen] + (f" (or {', '.join(others)})" if others else "")
+
+
+def _print(model: SMDP, found: Prediction, verdicts: Sequence[Assessment]) -> None:
+    rows, columns = [], dict[str, Callable[[int], str]]()
+    for number, (point, verdict) in enumerate(zip(found.rest_points, verdicts, strict=True), 1):
+        optimal = {True: "yes", False: "no", None: "undecided"}[verdict.is_optimal]
+        gains = verdict.own.gain[point.states[0]], verdict.best.gain[point.states[0]]
+        name = f"{number}, on a tie" if point.on_a_tie else str(number)
+        rows.append([name, optimal, *(decimal(each, 6) for each in (point.rho, *gains))])
+        columns[f"at {number}"] = partial(_action, model, point)
+    print_table("Rest points", ["point", "optimal", "ρ", "policy's gain", "ρ*"], rows, labels=2)
+    print_by_state("Their greedy policies", model.states, columns, {})
+    print_lines("At rest ρ includes the cost of exploring, which falls as q_0 grows.")
+    if found.watersheds:
+        parts = ", ".join(decimal(each, 6) for each in found.watersheds)
+        print_lines(f"A run can be trapped: runs part ways at ρ = {parts}.")

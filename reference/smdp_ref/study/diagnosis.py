@@ -1,0 +1,73 @@
+"""How far a run ended from the optimum, and the likeliest reason."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from enum import StrEnum
+
+from smdp_ref.exact.chains import recurrent_classes
+from smdp_ref.extensions.rest_points import RestPoint, predict, prediction_load
+from smdp_ref.paper.critic import Settings
+from smdp_ref.paper.errors import IterationCapError
+from smdp_ref.paper.model import SMDP
+from smdp_ref.study.assessment import Assessment, assess
+from smdp_ref.study.learning import Learned
+
+_QUICK_LOAD = 0.5
+_FEW_VISITS = 1000
+
+
+class Cause(StrEnum):
+    """Why a learned policy is not optimal."""
+
+    UNREACHED = "never reached"
+    UNSETTLED = "not yet settled"
+    POOR_REST = "at a poor rest point"
+
+
+@dataclass(frozen=True)
+class Diagnosis:
+    """Each is None where it does not apply."""
+
+    rest_point: float | None
+    """The nearest to the run's ρ, if that is quick to find."""
+    loss: float | None
+    """As a share of |ρ*|, from the start that loses most."""
+    cause: Cause | None
+
+
+def nearest_rest_point(model: SMDP, settings: Settings[float], rho: float) -> RestPoint | None:
+    """None if it would take more than a few seconds."""
+    if prediction_load(model) <= _QUICK_LOAD:
+        with suppress(IterationCapError):
+            return min(predict(model, settings).rest_points, key=lambda each: abs(each.rho - rho))
+    return None
+
+
+def diagnose(
+    model: SMDP,
+    settings: Settings[float],
+    learned: Learned,
+    verdict: Assessment,
+    visits: Sequence[int],
+) -> Diagnosis:
+    """A poor rest point gets the blame if it explains most of the loss."""
+    rest = nearest_rest_point(model, settings, learned.rho)
+    own, best = verdict.own.gain, verdict.best.gain
+    worst = max(range(len(visits)), key=lambda i: best[i] - own[i])
+    lost = float(best[worst] - own[worst])
+    loss = max(lost, 0) / abs(float(best[worst])) if float(best[worst]) else None
+    if verdict.is_optimal is not False:
+        return Diagnosis(rest and rest.rho, loss, None)
+    needed = [i for states in recurrent_classes(model, verdict.best.policy) for i in states]
+    neglected = [
+        i
+        for i in (worst, *needed)
+        if visits[i] < min(_FEW_VISITS, sum(visits) / len(visits) / 20)
+        and (visits[i] == 0 or learned.policy[i] not in verdict.best.optimal_actions[i])
+    ]
+    if rest and best[worst] - assess(model, rest.policy).own.gain[worst] > lost / 2:
+        cause = Cause.POOR_REST
+    else:
+        cause = Cause.UNREACHED if neglected else Cause.UNSETTLED
+    return Diagnosis(rest and rest.rho, loss, cause)

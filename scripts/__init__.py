@@ -1,0 +1,1 @@
+"""Upkeep of the project: vectors, planted faults and mutation testing."""
