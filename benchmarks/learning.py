@@ -16,7 +16,7 @@ from smdp_ref.study.assessment import assess
 def _loss(model: SMDP, schedule: str, seed: int) -> float:
     """From the first state, where the run starts, as a share of |ρ*|."""
     found = assess(model, learn_model(model, seed=seed, settings=SCHEDULES[schedule]).policy)
-    return float((found.best.gain[0] - found.own.gain[0]) / abs(found.best.gain[0]))
+    return float(found.best.gain[0] - found.own.gain[0]) / abs(float(found.best.gain[0]))
 
 
 def main() -> None:

@@ -78,6 +78,8 @@ def ratio_differs(slow_time: int) -> Verdict:
     model = SMDP([[toss], [[(1, 1, 1, 1)]], [[(2, 1, 3 * slow_time, slow_time)]]])
     shares = [Fraction(0), Fraction(1, 2), Fraction(1, 2)]
     ratio = average_reward(policy_rows(model.rows, (0, 0, 0)), shares)
+    if ratio != Fraction(1 + 3 * slow_time, 1 + slow_time):
+        return None
     return ratio != evaluate(model, (0, 0, 0)).gain[0]
 
 

@@ -67,7 +67,7 @@ FAULTS: dict[str, list[Fault]] = {
     "test_a_positive_lambda_bar_is_tight": [(THRESHOLD, "            return point\n", "            return point if len(model.rows) < 5 else separate(point, _ONE) and rational_root(separate(point, _ONE))\n"), (THRESHOLD, "min(worst_gain(greedy_rows)) < rho", "min(worst_gain(greedy_rows)) < rho and point.high < 0.9 or rho.denominator < 0")],
     "limit": [(BELLMAN, "return expected_reward(row) - rho * expected_time(row) + discount", "return expected_reward(row) - rho + discount"), ("paper/model", "return reward / time", "return reward")],
     "test_equation_2_is_a_contraction": [NO_DISCOUNT, (BELLMAN, "+ discount * future", "+ discount * future * (1 + (len(values) > 4) * discount / 1000)")],
-    "table-1": [(THRESHOLD, "terms[power] -= numerator[state]", "terms[power] -= numerator[0]"), (PUBLISHED, "0.93", "0.92")],
+    "table-1": [(THRESHOLD, "terms[power] -= numerator[state]", "terms[power] -= numerator[0]"), (PUBLISHED, "0.77", "0.76")],
     "boltzmann": [SIXTEEN_WEIGHTS, (UPDATES, "exp(preference - largest)", "exp((preference - largest) * 2)")],
     "test_boltzmann_probabilities_sum_to_one": [SIXTEEN_WEIGHTS, (UPDATES, "mass = total(weights)", "mass = total(weights[:64])"), (UPDATES, "weight / mass", "weight / (mass + 1e-12)"), (UPDATES, "largest = max(preferences)", "largest = 0")],
     "test_boltzmann_keeps_order": [(UPDATES, "exp(preference - largest)", "exp(round(preference - largest, 5))"), (UPDATES, "for weight in weights]", "for weight in weights[:32] + weights[32:][::-1]]")],

@@ -62,4 +62,4 @@ def disordered_classes(draw):
     classes = list(draw(many_classes(normal=True)))
     top, demand = classes[-1].fare, draw(st.integers(20, 60))
     wide = FareClass(top + 1, 5, draw(st.integers(20, 40)))
-    return (*classes, wide, FareClass(top + 2, demand, 1))
+    return (*classes, wide, FareClass(top + 2, demand, draw(st.sampled_from([1, 60]))))

@@ -26,7 +26,7 @@ if TYPE_CHECKING:
     from smdp_ref.exact.floating import gain_bounds, solve_float
     from smdp_ref.exact.threshold import lambda_bar
     from smdp_ref.extensions.rest_points import predict
-    from smdp_ref.formats.arrays import from_arrays, to_arrays
+    from smdp_ref.formats.arrays import from_arrays, from_pairs, to_arrays
     from smdp_ref.oracle.auditing.audit import audit
     from smdp_ref.oracle.in_process import assert_conforms
 
@@ -46,6 +46,7 @@ __all__ = [
     "emsr_b",
     "evaluate",
     "from_arrays",
+    "from_pairs",
     "gain_bounds",
     "lambda_bar",
     "learn",
@@ -66,6 +67,7 @@ _LAZY = {
     "assert_conforms": "oracle.in_process",
     "audit": "oracle.auditing.audit",
     "from_arrays": "formats.arrays",
+    "from_pairs": "formats.arrays",
     "gain_bounds": "exact.floating",
     "lambda_bar": "exact.threshold",
     "predict": "extensions.rest_points",

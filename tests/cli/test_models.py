@@ -193,3 +193,19 @@ def test_learn_says_why_it_fell_short(cli):
     path = saved(HEADER + ladder + "25,back,0,1,999\n")
     assert cause(path, "--steps", 5000) == "never reached"
     assert "falls short of ρ* by 97.4%" in cli("learn", path, "--steps", 5000).out
+
+
+def test_costs_are_spoken_of_as_costs(cli):
+    path = saved(HEADER.replace("reward", "Kosten") + "a,dear,a,1,5\na,cheap,a,1,2")
+    words = path, "--column", "Kosten=cost"
+    assert "Least cost per unit time: 2" in cli("solve", *words).out
+    assert cli("solve", *words, "--json").json["gain"] == {"a": "-2"}
+    assert "The least cost: 2" in cli("learn", *words, "--steps", 9).out
+
+
+def test_class_names_are_in_every_table(cli):
+    path = saved("class,fare,demand\n[b]$Y$,300,4\nQ,100,9")
+    assert cli("emsr", path, "--capacity", 9, "--json").json["classes"] == ["Q", "[b]$Y$"]
+    flying = "--bump-penalty", 400, "--steps", 200, "--flights", 2, "--plot", "map.png"
+    for words in (["emsr"], ["airline", *flying]):
+        assert "[b]$Y$" in cli(*words, path, "--capacity", 9).out

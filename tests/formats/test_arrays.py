@@ -6,7 +6,16 @@ import pytest
 from hypothesis import given
 from scipy import sparse
 
-from smdp_ref import SmdpRefError, from_arrays, named_policy, small_case, solve, to_arrays
+from smdp_ref import (
+    SmdpRefError,
+    from_arrays,
+    from_pairs,
+    named_policy,
+    small_case,
+    solve,
+    to_arrays,
+)
+from smdp_ref.exact.discounted import solve_discounted
 from smdp_ref.oracle.strategies import smdps
 
 # Case 9 of Figure 1, as [a, i, j]
@@ -66,7 +75,7 @@ def test_an_action_forbidden_everywhere_keeps_its_place_on_request():
 
 
 @pytest.mark.filterwarnings("ignore::UserWarning")
-@pytest.mark.parametrize("layout", ["aij", "iaj"])
+@pytest.mark.parametrize("layout", ["aij", "iaj", "ija"])
 @given(model=smdps())
 def test_there_and_back(layout, model):
     again = from_arrays(*to_arrays(model, layout=layout)[:3], layout=layout)
@@ -78,7 +87,7 @@ def test_there_and_back(layout, model):
 @pytest.mark.parametrize(
     ("arguments", "layout", "message"),
     [
-        ((P, R), "ija", "layout must be"),
+        ((P, R), "jia", "layout must be"),
         ((np.ones((3, 2, 2)) / 2, 0), "iaj", "each of the 3 next states"),
         ((P[0], 0), "iaj", "probabilities need one number for each"),
         ((P, [1, 2, 3]), "aij", "rewards has 3 entries, but the layout needs 2"),
@@ -95,3 +104,32 @@ def test_there_and_back(layout, model):
 def test_bad_arrays_are_refused(arguments, layout, message):
     with pytest.raises(SmdpRefError, match=message):
         from_arrays(*arguments, layout=layout)
+
+
+def test_the_forest_of_mdptoolbox_in_the_layout_of_r():
+    """Its manual gives the values 26.244, 29.484 and 33.484 for a discount of 0.9."""
+    wait, cut = [[0.1, 0.9, 0], [0.1, 0, 0.9], [0.1, 0, 0.9]], [[1, 0, 0]] * 3
+    model = from_arrays(np.dstack([wait, cut]), [[0, 0], [0, 1], [4, 2]], layout="ija")
+    assert solve_discounted(model, 0, 0.9).values == (F("26.244"), F("29.484"), F("33.484"))
+
+
+@pytest.mark.parametrize("convert", [list, sparse.csr_matrix, sparse.lil_array])
+def test_the_state_action_pairs_of_quantecon(convert):
+    """Its manual gives the values -8.57142857 and -20 for a discount of 0.95."""
+    model = from_pairs([0, 0, 1], [0, 1, 0], convert([(0.5, 0.5), (0, 1), (0, 1)]), [5, 10, -1])
+    assert solve_discounted(model, 0, 0.95).values == (F(-60, 7), -20)
+
+
+@pytest.mark.parametrize(
+    ("states", "message"), [([0, 0], "listed twice"), ([0, 2], "below 2"), ([0], "1 entries")]
+)
+def test_bad_pairs_are_refused(states, message):
+    with pytest.raises(SmdpRefError, match=message):
+        from_pairs(states, [0, 0], [[1, 0], [0, 1]], 0)
+
+
+def test_a_sparse_matrix_is_never_made_dense(monkeypatch):
+    for kind in (sparse.csr_array, sparse.coo_array):
+        monkeypatch.setattr(kind, "toarray", None)
+    shift = sparse.csr_array((np.ones(500), (range(500), np.roll(range(500), -1))))
+    assert solve(from_arrays([shift], [3 * shift], 2, layout="aij")).gain[0] == 1.5

@@ -67,6 +67,20 @@ SAVED_FORMS = {
     "comment, units, total": HEADER + "# a, b\n,,,-,$,days\n" + "\n".join(ROWS) + "\nTotal,,,4,9,9",
     "reversed": HEADER + "\n".join(reversed(ROWS)),
     "spellings": CLEAN.replace("0.25", "1/4").replace("0.75", "75%").replace("1050", '"$1,050"'),
+    "the paper's letters": CLEAN.replace(HEADER, "i,a,j,p(i;a;j),r,t\n"),
+    "primes": CLEAN.replace(HEADER, "s,a,s',Prob.,Revenue EUR,Duration in days\n"),
+    "CRAAM": CLEAN.replace(HEADER, "idstatefrom,idaction,idstateto,probability,reward,tau\n"),
+    "an exact name wins": each_line("{},9").replace("time,9", "time,duration"),
+    "spaces": "  " + CLEAN.replace(",", "   ").replace("\n", " \n "),
+    "R's row names": HEADER.replace(",", " ") + "".join(
+        f'"{2 * n}" {row.replace(",", " ")}\n' for n, row in enumerate(ROWS)
+    ),
+    "R's row names and commas": HEADER + "".join(f"{n},{row}\n" for n, row in enumerate(ROWS, 1)),
+    "merged cells": CLEAN.replace("été,go,s10", ",,s10").replace("été,wait", ",wait"),
+    "Summe and Mittel": CLEAN + "Summe,,,4,1055.1,8.5\nMittel,,,0.8,211.02,1.7\n",
+    "one outcome in two parts": CLEAN.replace("s2,go,été,1,7,1", "s2,go,été,.5,5,.5\ns2,go,été,.5,9,1.5"),
+    "costs": CLEAN.replace("reward", "cost").replace(",1050", ",-1050").replace("-2", "2")
+    .replace(",7,", ",-7,").replace("0.1", "-0.1"),
     "impossible transition": CLEAN + "s2,go,s2,0,0,0\n",
 }  # fmt: skip
 
@@ -152,7 +166,7 @@ def test_a_rounded_row_is_normalised_with_a_notice(saved):
         (CLEAN.replace("1050", "1e999999999"), "line 2, reward: .* between 1e-100 and 1e100"),
         (CLEAN.replace("1050", "9" * 5000), "line 2, reward: a number may have 400 characters"),
         (CLEAN.replace("1050", "$5").replace(",7,", ",€7,"), "line 5: € in a file that also has"),
-        (CLEAN.replace("time", "times"), "line 1: is the column 'times' meant as time"),
+        (CLEAN.replace("time", "tiime"), "line 1: is the column 'tiime' meant as time"),
         (CLEAN.replace("time", "Reward"), "line 1: the column reward is there twice"),
         (CLEAN.replace("action", "move"), "line 1: the header lacks action"),
         (each_line("{},x").replace("2,x", '2,"x'), "line 4: a quote is not closed"),
@@ -198,7 +212,6 @@ def test_fares_come_cheapest_first(saved):
         ("100,5,0\n200,-1,0", "line 3: mean_demand must not be negative"),
         ("0,5,0", "line 2: fare must be above 0"),
         ("100,5,100%", "line 2: cancel_probability must be below 1"),
-        ("100,5,0\n100.0,2,0", "line 3: the fare 100 is listed twice; it is also on line 2"),
         ("100,5,0.1\n200,2,", "line 3: cancel_probability is empty"),
         ("100,1e9,0", "total mean demand is above 1,000,000"),
     ],

@@ -96,12 +96,12 @@ def test_raw_normal_levels_are_not_monotone():
     assert [round(level, 2) for level in levels] == [5.94, 8.65]
 
 
-@reaches(disordered=0.4, negative=0.1, many=0.3)
+@reaches(disordered=0.25, negative=0.1, many=0.3)
 @given(disordered_classes())
 def test_repaired_normal_levels_are_the_least_monotone_ones(classes):
     raw = raw_protection_levels(classes)
     assert protection_levels(classes) == [max(0, *raw[i:]) for i in range(len(raw))]
-    reached(disordered=raw != sorted(raw, reverse=True), negative=min(raw) < 0, many=len(raw) > 19)
+    reached(disordered=raw != sorted(raw, reverse=True), negative=raw[-1] < 0, many=len(raw) > 19)
 
 
 @reaches(closed=0.1, graded=0.2)

@@ -2,16 +2,16 @@
 
 import argparse
 import re
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
 from smdp_ref.cli.display import print_json, print_lines, print_table, progress_bar
-from smdp_ref.cli.inputs import FARES_HELP, add_encoding
+from smdp_ref.cli.inputs import FARES_HELP, add_encoding, load_fares
 from smdp_ref.cli.messages import notice
 from smdp_ref.cli.numerals import decimal, places
 from smdp_ref.cli.options import add_plot, add_seed, add_timing, real_number, suffixed, whole_number
 from smdp_ref.extensions.frozen import FrozenCritic
-from smdp_ref.formats.fares_csv import read_fares
 from smdp_ref.formats.output import check_target, write_files
 from smdp_ref.formats.policy_json import policy_bytes, read_policies
 from smdp_ref.paper.errors import InvalidParameterError
@@ -47,7 +47,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(options: argparse.Namespace) -> int:
     system = _built_in(options.fares)
-    airline = _airline(options, system)
+    airline, names = _airline(options, system)
     saved = _saved_critics(options.load_policy, airline) if options.load_policy else None
     for target in filter(None, (options.plot, options.save_policy)):
         check_target(target)
@@ -62,13 +62,14 @@ def run(options: argparse.Namespace) -> int:
     if options.plot:
         from smdp_ref.study.comparison_figures import comparison_figure
 
-        write_files({options.plot: comparison_figure(result)})
+        write_files({options.plot: comparison_figure(result, names)})
     if not is_resolved(result.policies, result.upper_bound):
         notice("notice: an interval is wider than half a percent of the bound; raise --flights")
     published = system if system and system.airline == airline else None
     if options.json:
-        print_json({"effort": effort, **_content(result, published)})
+        print_json({"effort": effort, "classes": names, **_content(result, published)})
     else:
+        _print_limits(airline, names, result)
         _print(airline, result, published)
     return 0
 
@@ -80,15 +81,19 @@ def _built_in(name: str) -> PublishedSystem | None:
     return found
 
 
-def _airline(options: argparse.Namespace, system: PublishedSystem | None) -> Airline:
+def _airline(
+    options: argparse.Namespace, system: PublishedSystem | None
+) -> tuple[Airline, Sequence[str]]:
     names = "capacity", "bump_penalty", "horizon"
     given = {name: value for name in names if (value := getattr(options, name)) is not None}
     if system:
-        return replace(system.airline, **given)
-    classes = read_fares(options.fares, options.encoding)
+        return replace(system.airline, **given), [
+            str(n + 1) for n in range(len(system.airline.classes))
+        ]
+    classes, labels = load_fares(options)
     if options.capacity is None or options.bump_penalty is None:
         raise InvalidParameterError("a fares file needs --capacity and --bump-penalty")
-    return Airline(classes, **given)
+    return Airline(classes, **given), labels
 
 
 def _saved_critics(path: Path, airline: Airline) -> dict[str, FrozenCritic]:
@@ -116,6 +121,12 @@ def _content(result: Comparison, published: PublishedSystem | None) -> dict[str,
     }
 
 
+def _print_limits(airline: Airline, names: Sequence[str], result: Comparison) -> None:
+    rows = zip(names, map(decimal, airline.fares), *result.booking_limits.values(), strict=True)
+    headers = ["class", "fare", *result.booking_limits]
+    print_table("Booking limits", headers, ([*map(str, row)] for row in rows))
+
+
 def _print(airline: Airline, result: Comparison, published: PublishedSystem | None) -> None:
     ceiling, tighter = result.upper_bound, result.tighter_bound
     money = f".{places(ceiling.value)}f"
@@ -134,12 +145,10 @@ def _print(airline: Airline, result: Comparison, published: PublishedSystem | No
             for name, score in result.policies.items()
         ),
     )
-    seats = ", ".join(f"{name} {limits[-1]}" for name, limits in result.booking_limits.items())
     print_lines(
         "±: 95% interval. load: share of seats filled. bumped: passengers a flight.",
         f"Upper bound {ceiling.value:{money}}, with a discretisation error of {ceiling.error:.1g}.",
         f"Tighter bound {tighter.value:{money}}, with an error of {tighter.error:.1g}.",
-        f"Overbooking limits: {seats}.",
         f"critic-paper has D = {decimal(result.critics['critic-paper'].divisor or 0)}.",
     )
     if published:

@@ -5,10 +5,9 @@ from collections.abc import Sequence
 from fractions import Fraction
 
 from smdp_ref.cli.display import print_json, print_lines, print_table
-from smdp_ref.cli.inputs import FARES_HELP, add_encoding
+from smdp_ref.cli.inputs import FARES_HELP, add_encoding, load_fares
 from smdp_ref.cli.numerals import decimal
 from smdp_ref.cli.options import whole_number
-from smdp_ref.formats.fares_csv import read_fares
 from smdp_ref.paper.emsr import (
     aggregate_demand,
     aggregate_fare,
@@ -29,7 +28,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
-    classes = read_fares(options.fares, options.encoding)
+    classes, names = load_fares(options)
     levels, limits = protection_levels(classes), emsr_b(classes, options.capacity)
     raw, aggregates = raw_protection_levels(classes), _aggregate_fares(classes)
     demand = "Poisson" if classes[0].sd is None else "normal"
@@ -37,6 +36,7 @@ def run(options: argparse.Namespace) -> int:
         print_json(
             {
                 "demand": demand.lower(),
+                "classes": names,
                 "fares": [float(each.fare) for each in classes],
                 "aggregate_fares": [each and float(each) for each in aggregates],
                 "raw_protection_levels": raw,
@@ -47,7 +47,7 @@ def run(options: argparse.Namespace) -> int:
         return 0
     demands = [each.mean_demand for each in classes]
     columns = {
-        "class": [str(i + 1) for i in range(len(classes))],
+        "class": [*names],
         "fare": [decimal(each.fare) for each in classes],
         "demand": [decimal(each) for each in demands],
         "aggregate\ndemand": [decimal(aggregate_demand(demands, i)) for i in range(len(classes))],

@@ -1,14 +1,17 @@
 """`smdp-ref evaluate`: what a given policy earns, beside the optimum."""
 
 import argparse
+import re
 from collections.abc import Sequence
 
 from smdp_ref.cli.display import print_by_state, print_json, print_lines, print_table
-from smdp_ref.cli.inputs import add_model, load_model
+from smdp_ref.cli.inputs import add_model, heading_pair, load_model
 from smdp_ref.cli.numerals import decimal
 from smdp_ref.cli.verdicts import depends_on_start, verdict_content, verdict_lines
 from smdp_ref.exact.limits import check_float_size
+from smdp_ref.formats.errors import FileError
 from smdp_ref.formats.policy_table import read_policy
+from smdp_ref.formats.table import Choices
 from smdp_ref.paper.model import SMDP, Policy
 from smdp_ref.study.assessment import Improvement, assess, improvements
 
@@ -21,11 +24,29 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "policy", metavar="POLICY",
         help="a table with the columns state and action, or the JSON of solve or learn",
     )  # fmt: skip
+    parser.add_argument(
+        "--policy-column",
+        type=heading_pair,
+        action="append",
+        default=[],
+        metavar="HEADING=NAME",
+        help="as --column",
+    )
+    parser.add_argument("--policy-sheet", metavar="NAME", help="as --sheet")
+
+
+def _policy(options: argparse.Namespace, model: SMDP) -> Policy:
+    choices = Choices(options.encoding, dict(options.policy_column), options.policy_sheet)
+    try:
+        return read_policy(options.policy, model, choices)
+    except FileError as error:
+        message = re.sub(r"with --(column|sheet)\b", r"with --policy-\1", str(error))
+        raise FileError(message, error.value) from None
 
 
 def run(options: argparse.Namespace) -> int:
     model = load_model(options, check_float_size)
-    found = assess(model, read_policy(options.policy, model, options.encoding))
+    found = assess(model, _policy(options, model))
     better = improvements(model, found)
     if options.json:
         listed = [
@@ -41,7 +62,9 @@ def run(options: argparse.Namespace) -> int:
     method = (
         "in floats, with bounds, as exact numbers would take long" if found.bounds else "exactly"
     )
-    print_lines(f"Evaluated {method}.", *verdict_lines(model, found, "The policy"), "")
+    print_lines(
+        f"Evaluated {method}.", *verdict_lines(model, found, "The policy", options.in_costs), ""
+    )
     if depends_on_start(found):
         columns = {
             "gain": lambda i: decimal(found.own.gain[i]),

@@ -4,7 +4,10 @@ import argparse
 import re
 from collections.abc import Callable
 
-from smdp_ref.formats.model_csv import read_model
+from smdp_ref.cli.messages import notice
+from smdp_ref.formats.fares_csv import NamedFares, read_named_fares
+from smdp_ref.formats.model_csv import read_model_file
+from smdp_ref.formats.table import Choices
 from smdp_ref.paper.errors import InvalidParameterError
 from smdp_ref.paper.model import SMDP
 from smdp_ref.paper.published import small_case
@@ -12,34 +15,63 @@ from smdp_ref.paper.published import small_case
 __all__ = ["FARES_HELP", "add_encoding", "add_model", "load_model"]
 
 FARES_HELP = (
-    "a CSV file with the columns fare and mean_demand, and optionally sd, cancel_probability and "
+    "a table with the columns fare and mean_demand, and optionally sd, cancel_probability and "
     "cancel_penalty"
 )
 
 
+def heading_pair(text: str) -> tuple[str, str]:
+    """An argument type for HEADING=NAME."""
+    heading, equals, name = text.rpartition("=")
+    if not (heading and equals and name):
+        raise argparse.ArgumentTypeError(f"{text!r} is not HEADING=NAME")
+    return heading, name
+
+
 def add_encoding(parser: argparse.ArgumentParser) -> None:
-    """--encoding."""
-    parser.add_argument(
-        "--encoding", metavar="NAME", help="the file's code page, such as cp1251 (default: detect)"
-    )
+    """--encoding, and the other options for reading any table."""
+    add = parser.add_argument
+    add("--encoding", metavar="NAME", help="the file's code page, such as cp1251 (default: detect)")
+    add(
+        "--column", type=heading_pair, action="append", default=[], metavar="HEADING=NAME",
+        help="read a column as NAME, or leave it out with HEADING=ignore; can be repeated",
+    )  # fmt: skip
+    add("--sheet", metavar="NAME", help="the sheet of a workbook (default: the one that fits)")
+
+
+def load_fares(options: argparse.Namespace) -> NamedFares:
+    """The fares that the arguments name."""
+    columns = dict(options.column)
+    return read_named_fares(options.fares, options.encoding, columns=columns, sheet=options.sheet)
 
 
 def add_model(parser: argparse.ArgumentParser) -> None:
-    """MODEL and --encoding."""
+    """MODEL, and the options for reading it."""
     parser.add_argument(
         "model", metavar="MODEL",
-        help="a CSV file with the columns state, action, next_state, probability, reward and "
+        help="a table with the columns state, action, next_state, probability, reward and "
         "optionally time; or one of the paper's, case:1 to case:10",
     )  # fmt: skip
     add_encoding(parser)
+    parser.add_argument(
+        "--episodes", choices=["restart", "end"], help="what follows a transition that is done"
+    )
+    parser.add_argument("--start", metavar="STATE", help="where they restart (default: the first)")
+    parser.set_defaults(in_costs=False)
 
 
 def load_model(
     options: argparse.Namespace, check_size: Callable[[int], None] | None = None
 ) -> SMDP:
-    """The model that the arguments name."""
+    """The model that the arguments name. `options.in_costs` then says how its file spoke."""
     if not options.model.lower().startswith("case:"):
-        return read_model(options.model, options.encoding, check_size=check_size)
+        choices = Choices(options.encoding, dict(options.column), options.sheet)
+        model, options.in_costs = read_model_file(
+            options.model, choices, check_size, options.episodes, options.start
+        )
+        if options.in_costs:
+            notice("notice: costs are read as negative rewards, so a gain of -x is a cost of x")
+        return model
     if not re.fullmatch(r"[0-9]{1,9}", number := options.model[len("case:") :]):
         raise InvalidParameterError(f"the paper's cases are 1 to 10, not {number!r}", number)
     return small_case(int(number))

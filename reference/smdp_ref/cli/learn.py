@@ -63,7 +63,7 @@ def run(options: argparse.Namespace) -> int:
             {**run_content(options), **own, **verdict_content(model, verdict), **vars(found)}
         )
     else:
-        _print(run_heading(options), model, learned, verdict, found)
+        _print(options, model, learned, verdict, found)
     return 0
 
 
@@ -97,7 +97,11 @@ def _chance(learned: Learned, state: int) -> str:
 
 
 def _print(
-    heading: str, model: SMDP, learned: Learned, verdict: Assessment, found: Diagnosis
+    options: argparse.Namespace,
+    model: SMDP,
+    learned: Learned,
+    verdict: Assessment,
+    found: Diagnosis,
 ) -> None:
     labels: dict[str, Callable[[int], str]] = {
         "learned": lambda i: model.actions[i][learned.policy[i]],
@@ -107,7 +111,7 @@ def _print(
     if depends_on_start(verdict):
         numbers["gain"] = lambda i: decimal(verdict.own.gain[i])
         numbers["best gain"] = lambda i: decimal(verdict.best.gain[i])
-    print_by_state(heading, model.states, labels, numbers)
+    print_by_state(run_heading(options), model.states, labels, numbers)
     rest = (
         ""
         if found.rest_point is None
@@ -115,7 +119,7 @@ def _print(
     )
     print_lines(
         f"The learner's estimate ρ: {decimal(learned.rho)}{rest}",
-        *verdict_lines(model, verdict, "The learned policy"),
+        *verdict_lines(model, verdict, "The learned policy", options.in_costs),
     )
     if found.cause:
         share = "" if found.loss is None else f"It falls short of ρ* by {100 * found.loss:.3g}%. "

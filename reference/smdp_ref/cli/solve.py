@@ -37,7 +37,7 @@ def run(options: argparse.Namespace) -> int:
         asked = {"lambda_bar": value, "lambda_bar_exact": exact} if options.lambda_bar else {}
         print_json({**_content(model, solution, bounds), **asked})
         return 0
-    _print(model, solution, bounds)
+    _print(model, solution, bounds, options.in_costs)
     if value == 0:
         print_lines("λ̄ = 0: with any λ in (0, 1), Equation (2) gives an optimal policy.")
     elif value is not None:
@@ -85,8 +85,10 @@ def _content(model: SMDP, solution: AnySolution, bounds: Bounds | None) -> dict[
     }
 
 
-def _print(model: SMDP, solution: AnySolution, bounds: Bounds | None) -> None:
-    policy, gain, bias, ties = solution
+def _print(model: SMDP, solution: AnySolution, bounds: Bounds | None, in_costs: bool) -> None:
+    policy, rewards, bias, ties = solution
+    gain = [-rewards[i] if in_costs else rewards[i] for i in range(len(policy))]
+    word, meaning = ("cost", "least cost") if in_costs else ("gain", "best reward")
     labels: dict[str, Callable[[int], str]] = {"action": lambda i: model.actions[i][policy[i]]}
     numbers: dict[str, Callable[[int], str]] = {}
     if any(len(actions) > 1 for actions in ties):
@@ -95,18 +97,20 @@ def _print(model: SMDP, solution: AnySolution, bounds: Bounds | None) -> None:
         )
     least, most = (exact_and_decimal(each, _LONGEST_GAIN) for each in (min(gain), max(gain)))
     if least == most and (bounds or min(gain) == max(gain)):
-        print_lines(f"Gain, the best reward per unit time: {most}")
+        print_lines(
+            f"{'Least cost' if in_costs else 'Gain, the best reward'} per unit time: {most}"
+        )
         if bounds:
             widest = min(low for low, _ in bounds), max(high for _, high in bounds)
-            print_lines(f"It is proved to lie in {bounds_text(*widest)}.")
+            print_lines(f"It is proved to lie in {bounds_text(*widest, in_costs)}.")
     else:
         print_lines(
-            "The gain, the best reward per unit time, depends on the start state.",
+            f"The {word}, the {meaning} per unit time, depends on the start state.",
             f"It runs from {decimal(min(gain))} to {decimal(max(gain))}.",
         )
-        numbers["gain"] = lambda i: exact_and_decimal(gain[i], _LONGEST_CELL)
+        numbers[word] = lambda i: exact_and_decimal(gain[i], _LONGEST_CELL)
         if bounds:
-            numbers["proved to lie in"] = lambda i: bounds_text(*bounds[i])
+            numbers["proved to lie in"] = lambda i: bounds_text(*bounds[i], in_costs)
     numbers["bias"] = lambda i: exact_and_decimal(bias[i], _LONGEST_CELL)
     print_lines("")
     print_by_state("Optimal policy", model.states, labels, numbers)

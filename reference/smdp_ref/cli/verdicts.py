@@ -17,12 +17,13 @@ def by_state(model: SMDP, numbers: Sequence[Fraction | float]) -> dict[str, str 
     return dict(zip(model.states, map(storable, numbers), strict=True))
 
 
-def bounds_text(low: float, high: float) -> str:
+def bounds_text(low: float, high: float, in_costs: bool = False) -> str:
     """Rounded outwards, so that what is printed is true too.
 
     >>> bounds_text(1 / 3, 2 / 3)
     '[0.333333333333, 0.666666666667]'
     """
+    low, high = (0 - high, 0 - low) if in_costs else (low, high)
     down, up = (Context(prec=12, rounding=way) for way in (ROUND_FLOOR, ROUND_CEILING))
     return f"[{down.create_decimal_from_float(low):g}, {up.create_decimal_from_float(high):g}]"
 
@@ -49,7 +50,7 @@ def depends_on_start(found: Assessment) -> bool:
     )
 
 
-def verdict_lines(model: SMDP, found: Assessment, subject: str) -> list[str]:
+def verdict_lines(model: SMDP, found: Assessment, subject: str, in_costs: bool) -> list[str]:
     """Where the start matters, these speak of the one from which the policy loses most."""
     state, start = 0, ""
     if depends_on_start(found):
@@ -57,8 +58,12 @@ def verdict_lines(model: SMDP, found: Assessment, subject: str) -> list[str]:
         start = f" from state {model.states[state]}"
 
     def shown(gain: Sequence[Fraction | float], bounds: Bounds | None) -> str:
-        proof = f", proved to lie in {bounds_text(*bounds[state])}" if bounds else ""
-        return exact_and_decimal(gain[state], _LONGEST_FRACTION) + proof
+        proof = f", proved to lie in {bounds_text(*bounds[state], in_costs)}" if bounds else ""
+        return (
+            exact_and_decimal(-gain[state] if in_costs else gain[state], _LONGEST_FRACTION) + proof
+        )
+
+    own, best = ("cost", "least cost") if in_costs else ("gain", "optimum ρ*")
 
     loss = Context(prec=2, rounding=ROUND_CEILING).create_decimal_from_float(found.most_loss)
     most = f"it loses at most {loss:g} per unit time"
@@ -71,7 +76,7 @@ def verdict_lines(model: SMDP, found: Assessment, subject: str) -> list[str]:
     else:
         verdict = "is not optimal"
     return [
-        f"The policy's true gain{start}: {shown(found.own.gain, found.bounds)}",
-        f"The optimum ρ*{start}: {shown(found.best.gain, found.best_bounds)}",
+        f"The policy's true {own}{start}: {shown(found.own.gain, found.bounds)}",
+        f"The {best}{start}: {shown(found.best.gain, found.best_bounds)}",
         f"{subject} {verdict}.",
     ]

@@ -54,18 +54,18 @@ def build_model(
     """`SMDP(rows)` after `normalise`, with one warning for all the rows that changed."""
     rescaled, changed = normalise(rows)
     model = SMDP(rescaled, states, actions)
-    warn_normalised(model, changed)
+    warn_normalised(model, changed, "are within 1e-6 of summing to 1")
     return model
 
 
-def warn_normalised(model: SMDP, changed: Sequence[tuple[int, int]]) -> None:
+def warn_normalised(model: SMDP, changed: Sequence[tuple[int, int]], cause: str) -> None:
     """One warning for all the (i, a) that were rescaled."""
     if changed:
         state, action = changed[0]
         others = f" and {len(changed) - 1} more" if len(changed) > 1 else ""
         warnings.warn(
             f"state {model.states[state]}, action {model.actions[state][action]}{others}: "
-            "probabilities are within 1e-6 of summing to 1, and were normalised",
+            f"probabilities {cause}, and were normalised",
             NormalisedWarning,
             stacklevel=4,
         )

@@ -1,12 +1,16 @@
-"""Models as nested lists or NumPy arrays, in the layouts of pymdptoolbox and QuantEcon."""
+"""Models as nested lists, NumPy arrays or sparse matrices, in the layouts of other packages."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
+from dataclasses import dataclass
+from itertools import pairwise
+from numbers import Integral
 from typing import Literal, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy import sparse
 
 from smdp_ref.extensions.normalising import RawRow, build_model
 from smdp_ref.formats.labels import natural_order
@@ -18,10 +22,10 @@ from smdp_ref.paper.errors import (
 )
 from smdp_ref.paper.model import SMDP, expected_reward, expected_time
 
-__all__ = ["Arrays", "Layout", "from_arrays", "to_arrays"]
+__all__ = ["Arrays", "Layout", "from_arrays", "from_pairs", "to_arrays"]
 
-Layout: TypeAlias = Literal["aij", "iaj"]
-"""The order of action, state and next state: pymdptoolbox has "aij", QuantEcon "iaj"."""
+Layout: TypeAlias = Literal["aij", "iaj", "ija"]
+"""The order of action, state and next state: pymdptoolbox's, QuantEcon's, and that of R."""
 
 MAX_ENTRIES = 10**8
 
@@ -41,16 +45,52 @@ class Arrays(NamedTuple):
 
 
 def _check_layout(layout: str) -> None:
-    if layout not in ("aij", "iaj"):
+    if layout not in ("aij", "iaj", "ija"):
         raise InvalidParameterError(
-            f'layout must be "aij" (pymdptoolbox) or "iaj" (QuantEcon), not {layout!r}', layout
+            f'layout must be "aij" (pymdptoolbox), "iaj" (QuantEcon) or "ija" (R), not {layout!r}',
+            layout,
         )
+
+
+@dataclass(frozen=True)
+class _SparseRow:
+    size: int
+    columns: NDArray[np.integer]
+    """In rising order."""
+    entries: NDArray[np.generic]
+
+    def at(self, wanted: NDArray[np.integer]) -> NDArray[np.generic]:
+        padded, places = (
+            np.append(self.entries, np.zeros(1, self.entries.dtype)),
+            np.searchsorted(self.columns, wanted),
+        )
+        is_there = np.append(self.columns, -1)[places] == wanted
+        return padded[np.where(is_there, places, -1)]
+
+
+def _as_sparse(array: object) -> "sparse.coo_array[np.float64] | None":
+    convert = getattr(array, "tocoo", None)
+    return sparse.coo_array(convert()) if callable(convert) else None
+
+
+def _sparse_items(array: "sparse.coo_array[np.float64]") -> Sequence[object]:
+    *outer, size = array.shape
+    matrix = sparse.csr_array(array.reshape((math.prod(outer), size)))
+    matrix.sum_duplicates()
+    rows = [
+        _SparseRow(size, matrix.indices[a:b], matrix.data[a:b]) for a, b in pairwise(matrix.indptr)
+    ]
+    if len(outer) == 2:
+        return [rows[start : start + outer[1]] for start in range(0, len(rows), outer[1])]
+    return rows if outer else list(rows[0].at(np.arange(size)))
 
 
 def _items(array: object) -> Sequence[object] | None:
     """One level of nesting, or None for a number. NumPy's scalars keep their own precision."""
-    if callable(densify := getattr(array, "toarray", None)):
-        array = densify()
+    if isinstance(array, _SparseRow):
+        return list(array.at(np.arange(array.size)))
+    if (spread := _as_sparse(array)) is not None:
+        return _sparse_items(spread)
     if isinstance(array, list | tuple):
         return array
     plain = np.asarray(array)
@@ -71,8 +111,19 @@ def _split(array: object, count: int | None, where: str) -> Sequence[object]:
     return items
 
 
+def _actions_before_next_states(array: object, name: str) -> object:
+    if (spread := _as_sparse(array)) is not None and spread.ndim == 3:
+        (i, j, a), (size, width, count) = spread.coords, spread.shape
+        return sparse.coo_array((spread.data, (i, a, j)), shape=(size, count, width))
+    with suppress(ValueError):
+        return np.asarray(array).transpose(0, 2, 1)
+    raise InvalidModelError(f"{name} must be one array indexed [i, j, a]", name)
+
+
 def _by_state(array: object, layout: Layout, name: str) -> list[Sequence[object]]:
     """The rows of a three-level array as [i][a]."""
+    if layout == "ija":
+        return _by_state(_actions_before_next_states(array, name), "iaj", name)
     outer = [_split(each, None, f"{name}[{n}]") for n, each in enumerate(_split(array, None, name))]
     if layout == "iaj":
         return outer
@@ -93,13 +144,27 @@ def _spread(
     return [_split(each, counts[i], f"{name} of state {i}") for i, each in enumerate(states)]
 
 
-def _vector(row: object, size: int, where: str, repeat: bool = True) -> NDArray[np.generic]:
+def _vector(
+    row: object, size: int, where: str, repeat: bool = True
+) -> _SparseRow | NDArray[np.generic]:
     """A row over the next states. With `repeat`, a number stands for all of them."""
+    if (spread := _as_sparse(row)) is not None and math.prod(spread.shape) == size:
+        [row] = _sparse_items(spread.reshape((1, size)))
+    if isinstance(row, _SparseRow) and row.size == size:
+        return row
     with suppress(ValueError):
         vector = np.asarray(row)
-        if vector.shape == (size,) or (repeat and vector.ndim == 0):
-            return np.broadcast_to(vector, size)
+        if vector.shape == (size,) or (
+            repeat and vector.ndim == 0 and not isinstance(row, _SparseRow)
+        ):
+            return vector
     raise InvalidModelError(f"{where} need one number for each of the {size} next states", where)
+
+
+def _at(vector: _SparseRow | NDArray[np.generic], wanted: NDArray[np.integer]) -> Sequence[object]:
+    if isinstance(vector, _SparseRow):
+        return list(vector.at(wanted))
+    return list(vector[wanted]) if vector.ndim else [vector[()]] * len(wanted)
 
 
 def _outcomes(parts: Sequence[object], size: int, where: str) -> RawRow | None:
@@ -107,12 +172,27 @@ def _outcomes(parts: Sequence[object], size: int, where: str) -> RawRow | None:
     chances = _vector(parts[0], size, f"{where}: probabilities", repeat=False)
     rewards = _vector(parts[1], size, f"{where}: rewards")
     times = _vector(parts[2], size, f"{where}: times")
-    possible = [int(j) for j in np.flatnonzero(chances != 0)]
-    if any(str(rewards[j]) == "-inf" for j in possible or range(size)):
+    stored = [
+        each.entries if isinstance(each, _SparseRow) else each for each in (chances, rewards, times)
+    ]
+    possible: NDArray[np.integer] = np.flatnonzero(stored[0] != 0)
+    if isinstance(chances, _SparseRow):
+        possible = chances.columns[possible]
+    earned = _at(rewards, possible)
+    if any(str(each) == "-inf" for each in earned or stored[1].flat):
         return None
-    if any(each.dtype.kind == "f" and np.isnan(each).any() for each in (rewards, times)):
+    if any(each.dtype.kind == "f" and np.isnan(each).any() for each in stored[1:]):
         raise InvalidNumberError(f"{where}: a reward or time is NaN", math.nan)
-    return [(j, chances[j], rewards[j], times[j]) for j in possible]
+    return list(
+        zip(possible.tolist(), _at(chances, possible), earned, _at(times, possible), strict=True)
+    )
+
+
+def _model(allowed: Sequence[Mapping[str, RawRow]]) -> SMDP:
+    states = [str(i) for i in range(len(allowed))]
+    return build_model(
+        [[*each.values()] for each in allowed], states, [[*each] for each in allowed]
+    )
 
 
 def from_arrays(
@@ -140,9 +220,41 @@ def from_arrays(
         }
         for i, choices in enumerate(chances)
     ]
-    states = [str(i) for i in range(len(allowed))]
-    return build_model(
-        [[*each.values()] for each in allowed], states, [[*each] for each in allowed]
+    return _model(allowed)
+
+
+def from_pairs(
+    states: object, actions: object, probabilities: object, rewards: object, times: object = 1
+) -> SMDP:
+    """From QuantEcon's state-action pairs: its s_indices, a_indices, Q and R.
+
+    >>> model = from_pairs([0, 0, 1], [0, 1, 0], [[0.5, 0.5], [0, 1], [0, 1]], [5, 10, -1])
+    >>> model.actions
+    (('0', '1'), ('0',))
+    """
+    rows = _split(probabilities, None, "probabilities")
+    size = len(_split(rows[0], None, "probabilities[0]")) if rows else 0
+    pairs = zip(
+        *(_split(each, len(rows), "a list of indices") for each in (states, actions)), strict=True
+    )
+    amounts = [
+        _split(each, len(rows), name) if _depth(each) else [each] * len(rows)
+        for each, name in ((rewards, "rewards"), (times, "times"))
+    ]
+    found: list[dict[int, RawRow | None]] = [{} for _ in range(size)]
+    for (state, action), *parts in zip(pairs, rows, *amounts, strict=True):
+        where = f"state {state}, action {action}"
+        if not (
+            isinstance(state, Integral) and isinstance(action, Integral) and 0 <= int(state) < size
+        ):
+            raise InvalidModelError(
+                f"{where}: indices must be whole, and states below {size}", where
+            )
+        if int(action) in found[int(state)]:
+            raise InvalidModelError(f"{where} is listed twice", where)
+        found[int(state)][int(action)] = _outcomes(parts, size, where)
+    return _model(
+        [{str(a): row for a, row in sorted(own.items()) if row is not None} for own in found]
     )
 
 
@@ -176,7 +288,7 @@ def to_arrays(model: SMDP, *, layout: Layout, actions: Sequence[str] | None = No
                 mean_times[i, a] = float(expected_time(rows[name]))
             else:
                 chances[i, a, i], rewards[i, a, i] = 1, -math.inf
-    axes = (0, 1, 2) if layout == "iaj" else (1, 0, 2)
+    axes = ["iaj".index(letter) for letter in layout]
     return Arrays(
         chances.transpose(axes), rewards.transpose(axes), times.transpose(axes),
         mean_rewards, mean_times, names,

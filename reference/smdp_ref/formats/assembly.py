@@ -5,18 +5,21 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from fractions import Fraction
 from functools import cache, partial
+from itertools import groupby
 from operator import itemgetter
 from typing import NamedTuple
 
 from gmpy2 import mpq
 
 from smdp_ref.extensions.normalising import SLACK, warn_normalised
-from smdp_ref.formats.errors import FileError, excerpt
+from smdp_ref.formats.errors import FileError, excerpt, warn
+from smdp_ref.formats.headings import plain
 from smdp_ref.formats.labels import natural_order
-from smdp_ref.formats.table import plain
+from smdp_ref.formats.numbers import decimal_places
+from smdp_ref.formats.suspicions import look_alikes
 from smdp_ref.paper.errors import NoActionError, NonPositiveTimeError, NotADistributionError
-from smdp_ref.paper.model import SMDP, Outcome
-from smdp_ref.paper.scalars import readable
+from smdp_ref.paper.model import SMDP, Outcome, expected_reward, expected_time
+from smdp_ref.paper.scalars import readable, total
 
 _outcome: Callable[[tuple[int, Fraction, Fraction, Fraction]], Outcome[Fraction]]
 _outcome = partial(tuple.__new__, Outcome)  # Twice as quick as calling the class
@@ -51,7 +54,7 @@ def collection_paused() -> Iterator[None]:
             gc.enable()
 
 
-def assemble(given: Transitions, states: Sequence[str]) -> SMDP:
+def assemble(given: Transitions, states: Sequence[str], is_quiet: bool = False) -> SMDP:
     """The model with these states, in this order, and each state's actions in natural order."""
     index = {state: position for position, state in enumerate(states)}
     _check_each(given, index)
@@ -65,32 +68,43 @@ def assemble(given: Transitions, states: Sequence[str]) -> SMDP:
 
     ordered = cache(lambda labels: tuple(natural_order(labels)))
     actions = tuple(ordered(tuple(choices)) for choices in grouped.values())
-    rows, rescaled = [], []
+    rows, rescaled, repeated = [], [], []
     for i, choices in enumerate(grouped.values()):
         built = []
         for a, action in enumerate(actions[i]):
             found = sorted(map(outcomes.__getitem__, choices[action]), key=itemgetter(0))
-            _check_distinct(given, choices[action], found)
             chances = [mpq(*each.probability.as_integer_ratio()) for each in found]
             if (mass := sum(chances, mpq(0))) != 1:
                 found = _normalised(given, choices[action], found, mass, actions[i])
                 rescaled.append((i, a))
-            built.append(tuple(found if all(chances) else filter(itemgetter(1), found)))
+            if not all(chances):
+                found = list(filter(itemgetter(1), found))
+            if len(set(map(itemgetter(0), found))) < len(found):
+                found = _merged(found)
+                repeated.append(choices[action][0])
+            built.append(tuple(found))
         rows.append(tuple(built))
 
     # All is checked, and SMDP's own checks would take four times as long as all the reading.
     model = object.__new__(SMDP)
     vars(model).update(rows=tuple(rows), states=tuple(states), actions=actions)
-    warn_normalised(model, rescaled)
+    warn_normalised(model, rescaled, "sum to 1 only up to their rounding")
+    if repeated and not is_quiet:
+        warn(
+            f"{given.where(repeated[0])}: a next state is listed twice. Such rows were merged, "
+            "with their mean reward and time, which leaves every gain as it is"
+        )
     return model
 
 
 def _check_each(given: Transitions, index: dict[str, int]) -> None:
     if not index.keys() >= set(given.next_state):
         row, label = next(each for each in enumerate(given.next_state) if each[1] not in index)
+        alike = look_alikes([label], index).get(label)
         raise NoActionError(
-            f"{given.place(row)}: state {excerpt(label)} has no action, as no row starts "
-            "from it. Check its spelling, or add a row that keeps it where it is",
+            f"{given.place(row)}: state {excerpt(label)} has no action, as no row starts from it. "
+            + (f"Is it {excerpt(alike)}? If not," if alike else "Check its spelling, or")
+            + " add a row that keeps it where it is",
             label,
         )
     for row, (chance, time) in enumerate(zip(given.probability, given.time, strict=True)):
@@ -99,9 +113,32 @@ def _check_each(given: Transitions, index: dict[str, int]) -> None:
                 f"{given.where(row)}: probability {readable(chance)} is negative", chance
             )
         if time.numerator <= 0 and chance:
-            raise NonPositiveTimeError(
-                f"{given.where(row)}: time must be above 0, not {readable(time)}", time
+            remedy = (
+                ". Fold a decision that takes no time into the next step: give this action the "
+                "rows of the state that it leads to, and add its reward to theirs"
             )
+            raise NonPositiveTimeError(
+                f"{given.where(row)}: time must be above 0, not "
+                f"{readable(time)}{remedy * (time == 0)}",
+                time,
+            )
+
+
+def _merged(found: Sequence[Outcome[Fraction]]) -> list[Outcome[Fraction]]:
+    merged = []
+    for j, group in groupby(found, itemgetter(0)):
+        same = list(group)
+        mass = total(each.probability for each in same)
+        merged.append(Outcome(j, mass, expected_reward(same) / mass, expected_time(same) / mass))
+    return merged
+
+
+def _is_rounding(found: Sequence[Outcome[Fraction]], mass: Fraction) -> bool:
+    """With under three decimals, or 0.01 or more off, a slip of the pen is as likely."""
+    places = [decimal_places(each.probability) for each in found]
+    if None in places or (shown := max(each or 0 for each in places)) < 3:
+        return False
+    return abs(mass - 1) < min(Fraction(len(found), 2 * 10**shown), Fraction(1, 100))
 
 
 def _check_distinct(
@@ -113,7 +150,8 @@ def _check_distinct(
         label = given.next_state[row]
         raise FileError(
             f"{given.where(row)}: the transition to {label} is listed twice; "
-            f"it is also on {given.place(first[label]).rpartition(', ')[2]}",
+            f"it is also on {given.place(first[label]).rpartition(', ')[2]}, and the "
+            "probabilities do not sum to 1",
             label,
         )
 
@@ -126,7 +164,10 @@ def _normalised(
     actions: Sequence[str],
 ) -> list[Outcome[Fraction]]:
     top, bottom = int(mass.numerator), int(mass.denominator)
-    if abs(top - bottom) * SLACK.denominator > bottom:
+    if abs(top - bottom) * SLACK.denominator > bottom and not _is_rounding(
+        found, Fraction(top, bottom)
+    ):
+        _check_distinct(given, rows, found)
         action, exact = given.action[rows[0]], Fraction(top, bottom)
         alike = [each for each in actions if each != action and plain(each) == plain(action)]
         hint = f"; the action {excerpt(alike[0])} counts as a different one" if alike else ""

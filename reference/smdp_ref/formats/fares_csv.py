@@ -1,37 +1,119 @@
-"""Fare classes from a CSV file with a row for each."""
+"""Fare classes from a table with a row for each."""
 
+import math
+from collections.abc import Mapping, Sequence
 from fractions import Fraction
+from functools import partial
+from typing import NamedTuple
 
-from smdp_ref.formats.errors import FileError
-from smdp_ref.formats.numbers import read_numbers
-from smdp_ref.formats.table import Columns, read_table
-from smdp_ref.formats.text import FilePath
+from smdp_ref.formats import suspicions
+from smdp_ref.formats.errors import FileError, excerpt, warn
+from smdp_ref.formats.headings import Form
+from smdp_ref.formats.numbers import read_numbers, shows_decimals
+from smdp_ref.formats.table import Choices, Table, filled, gather
+from smdp_ref.formats.text import FilePath, read_bytes
+from smdp_ref.formats.totals import fares_without_totals
 from smdp_ref.paper.errors import InvalidFaresError
 from smdp_ref.paper.fares import FareClass, check_classes
 from smdp_ref.paper.scalars import readable
 
-__all__ = ["read_fares"]
+__all__ = ["read_fares", "read_named_fares"]
 
-_COLUMNS = Columns((), ("fare", "mean_demand"), ("sd", "cancel_probability", "cancel_penalty"))
+_FORM = Form(
+    needs=[["fare"], ["mean_demand"]],
+    optional={
+        "sd": "demand is Poisson",
+        "variance": "",
+        "cancel_probability": "nobody cancels",
+        "cancel_penalty": "a refund is in full",
+        "class": "",
+    },
+    labels=(),
+)
 
 
-def read_fares(path: FilePath, encoding: str | None = None) -> tuple[FareClass, ...]:
+class NamedFares(NamedTuple):
+    """Cheapest first. A class without a name has its number."""
+
+    classes: tuple[FareClass, ...]
+    names: tuple[str, ...]
+
+
+def read_fares(
+    path: FilePath,
+    encoding: str | None = None,
+    *,
+    columns: Mapping[str, str] | None = None,
+    sheet: str | None = None,
+) -> tuple[FareClass, ...]:
     """The classes, cheapest first, whatever the order of the rows."""
-    table = read_table(path, _COLUMNS, encoding)
-    numbers = read_numbers(table, [*_COLUMNS.numbers, *_COLUMNS.optional])
-    classes = []
-    rows: dict[Fraction, int] = {}
-    for row, fare in enumerate(numbers["fare"]):
-        if rows.setdefault(fare, row) != row:
+    return read_named_fares(path, encoding, columns=columns, sheet=sheet).classes
+
+
+def read_named_fares(
+    path: FilePath,
+    encoding: str | None = None,
+    *,
+    columns: Mapping[str, str] | None = None,
+    sheet: str | None = None,
+) -> NamedFares:
+    """The same, with their names."""
+    table = gather(path, read_bytes(path), _FORM, Choices(encoding, columns, sheet))
+    if "sd" in table.cells:
+        table = table._replace(cells={k: v for k, v in table.cells.items() if k != "variance"})
+    table = filled(fares_without_totals(table), may_be_empty=["class"])
+    classes, labels = _classes(table), table.cells.get("class", [""] * len(table.lines))
+    by_fare: dict[Fraction, list[int]] = {}
+    for row in sorted(range(len(classes)), key=lambda row: (classes[row].fare, labels[row])):
+        by_fare.setdefault(classes[row].fare, []).append(row)
+    pooled, names = [], []
+    for number, (fare, rows) in enumerate(by_fare.items(), start=1):
+        own = [labels[row] for row in rows if labels[row]]
+        if len(set(own)) < len(own):
             raise FileError(
-                f"{table.place(row)}: the fare {readable(fare)} is listed twice; it is also on "
-                f"line {table.lines[rows[fare]]}. Merge the two rows",
-                fare,
+                f"{table.place(rows[-1])}: class {excerpt(own[-1])} is listed twice", fare
             )
+        if len(rows) > 1:
+            lines = ", ".join(str(table.lines[row]) for row in sorted(rows))
+            warn(f"{table.path}, lines {lines}: pooled the classes with the fare {readable(fare)}")
+        pooled.append(_pooled([classes[row] for row in rows]))
+        names.append("+".join(own) or str(number))
+    check_classes(pooled)
+    return NamedFares(tuple(pooled), tuple(names))
+
+
+def _classes(table: Table) -> list[FareClass]:
+    numbers = read_numbers(table, [name for name in _FORM.names if name != "class"])
+    for name in numbers.keys() & {"fare", "cancel_penalty"}:
+        suspicions.check_no_percentage(table, name)
+    for name in numbers.keys() & {"fare", "cancel_penalty", "mean_demand"}:
+        witnesses = [name] if name == "fare" else numbers
+        suspicions.check_thousands(
+            table, name, numbers[name], partial(shows_decimals, table, witnesses)
+        )
+    if 0 < max(numbers.get("cancel_penalty", [0])) <= 1 < min(numbers["fare"]) / 10:
+        warn(
+            f"{table.path}: cancel_penalty is read as money, though it looks like a share of the "
+            "fare"
+        )
+    classes = []
+    for row in range(len(table.lines)):
+        fields: dict[str, Fraction | float] = {name: numbers[name][row] for name in numbers}
+        if (variance := fields.pop("variance", None)) is not None:
+            fields["sd"] = math.copysign(math.sqrt(math.fabs(variance)), variance)
         try:
-            classes.append(FareClass(**{name: column[row] for name, column in numbers.items()}))
+            classes.append(FareClass(**fields))
         except InvalidFaresError as error:
             raise InvalidFaresError(f"{table.place(row)}: {error}", error.value) from None
-    classes.sort(key=lambda each: each.fare)
-    check_classes(classes)
-    return tuple(classes)
+    return classes
+
+
+def _pooled(classes: Sequence[FareClass]) -> FareClass:
+    """Demands and variances add. The same number cancel, and pay the same penalties in all."""
+    if len(classes) == 1 or not (demand := sum(each.mean_demand for each in classes)):
+        return classes[0]
+    sd = None if classes[0].sd is None else math.hypot(*(each.sd or 0 for each in classes))
+    leaving = [each.mean_demand * each.cancel_probability for each in classes]
+    kept = sum(count * each.cancel_penalty for count, each in zip(leaving, classes, strict=True))
+    penalty = kept / sum(leaving) if any(leaving) else classes[0].cancel_penalty
+    return FareClass(classes[0].fare, demand, sd, sum(leaving) / demand, penalty)

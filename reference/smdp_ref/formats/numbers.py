@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
 from functools import cache
 from itertools import filterfalse
@@ -66,8 +66,24 @@ def read_numbers(table: Table, names: Sequence[str]) -> dict[str, list[Fraction]
         if any(mark in texts[name] and usual != {mark} for mark in ".,"):
             column |= _parse_cells(table, name, set(filter(_GROUP_LIKE.fullmatch, given[name])))
         settled = _settle_column(table, name, column, marks)
-        columns[name] = _values(given[name], settled, "%" in table.headings[name])
+        columns[name] = _values(given[name], settled, is_in_percent(table.headings[name]))
     return columns
+
+
+def is_in_percent(heading: str) -> bool:
+    """Whether a heading makes its column percentages."""
+    return bool(re.search(r"%|(?<![a-z])(?:pct|percent)(?![a-z])", heading, re.IGNORECASE))
+
+
+def decimal_places(number: Fraction) -> int | None:
+    """How many it takes to write `number`; None if no 20 will do."""
+    return next((n for n in range(21) if 10**n % number.denominator == 0), None)
+
+
+def shows_decimals(table: Table, names: Iterable[str]) -> bool:
+    """Whether some number in these columns has a mark that cannot stand for thousands."""
+    cells = (cell for name in names for cell in table.cells[name])
+    return any(re.search(r"(?<!\d)0[.,]\d|[.,](?:\d\d?|\d{4,})(?!\d)", cell) for cell in cells)
 
 
 def _shows_mark(text: str, mark: str) -> bool:
@@ -98,7 +114,7 @@ def _values(
 
 
 def _parse_cells(table: Table, name: str, cells: set[str]) -> dict[str, _Number]:
-    in_percent = "%" in table.headings[name]
+    in_percent = is_in_percent(table.headings[name])
     column: dict[str, _Number] = {}
     for row, cell in enumerate(table.cells[name] if cells else ()):
         if cell in cells and cell not in column:

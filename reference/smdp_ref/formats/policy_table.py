@@ -6,28 +6,30 @@ from collections.abc import Iterable, Iterator
 import msgspec
 
 from smdp_ref.formats.errors import FileError, excerpt
+from smdp_ref.formats.headings import Form
 from smdp_ref.formats.output import FORMAT_VERSION
-from smdp_ref.formats.table import Columns, parse_table
-from smdp_ref.formats.text import FilePath, read_text
+from smdp_ref.formats.table import Choices, filled, gather
+from smdp_ref.formats.text import FilePath, decode, is_workbook, read_bytes, shown_encoding
 from smdp_ref.formats.versions import check_version
 from smdp_ref.paper.model import SMDP, Policy
 
-_COLUMNS = Columns(("state", "action"), (), ())
+_FORM = Form([["state"], ["action"]], {}, ["state", "action"])
 
 
 class _Result(msgspec.Struct):
     policy: dict[str, str | int]
 
 
-def _choices(path: FilePath, encoding: str | None) -> Iterator[tuple[str, str, str]]:
+def _entries(path: FilePath, choices: Choices) -> Iterator[tuple[str, str, str]]:
     """Each entry's place, state and action."""
-    text = read_text(path, encoding)
-    if not text.lstrip().startswith("{"):
-        table = parse_table(path, text, _COLUMNS)
+    saved = read_bytes(path)
+    start = saved[:256].decode(shown_encoding(saved[:256]) or "utf-8", "ignore")
+    if is_workbook(saved) or not start.lstrip("\ufeff \t\r\n").startswith("{"):
+        table = filled(gather(path, saved, _FORM, choices))
         places = map(table.place, range(len(table.lines)))
         return zip(places, table.cells["state"], table.cells["action"], strict=True)
     try:
-        content = json.loads(text)
+        content = json.loads(decode(path, saved, None))
         if "format_version" in content:
             check_version(content, FORMAT_VERSION)
         policy = msgspec.convert(content, _Result).policy
@@ -42,11 +44,11 @@ def _some(labels: Iterable[str]) -> str:
     return ", ".join(map(excerpt, listed[:5])) + more
 
 
-def read_policy(path: FilePath, model: SMDP, encoding: str | None = None) -> Policy:
+def read_policy(path: FilePath, model: SMDP, choices: Choices) -> Policy:
     """Every state needs an action, given by its label."""
     offered = dict(zip(model.states, model.actions, strict=True))
     chosen: dict[str, str] = {}
-    for place, state, action in _choices(path, encoding):
+    for place, state, action in _entries(path, choices):
         if state not in offered:
             raise FileError(
                 f"{place}: the model has no state {excerpt(state)}; it has {_some(offered)}", state

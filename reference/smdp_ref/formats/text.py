@@ -28,8 +28,18 @@ _WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 def read_text(path: FilePath, encoding: str | None = None) -> str:
     """A byte-order mark decides the encoding; then `encoding`; then UTF-8; then Windows-1252."""
     content = read_bytes(path)
-    if content.startswith(_WORKBOOKS):
-        raise FileError(f"{path} is a workbook or an archive; save the sheet as CSV", path)
+    if is_workbook(content):
+        raise FileError(f"{path} is a workbook or an archive, not text", path)
+    return decode(path, content, encoding)
+
+
+def is_workbook(content: bytes) -> bool:
+    """By its first bytes, whatever the file is called."""
+    return content.startswith(_WORKBOOKS)
+
+
+def decode(path: FilePath, content: bytes, encoding: str | None) -> str:
+    """`read_text` for a file that has been read."""
     chosen = shown_encoding(content, encoding)
     try:
         text = content.decode(chosen or "utf-8")

@@ -1,5 +1,7 @@
 """The comparison of booking policies, and the map of what a critic has learned."""
 
+from collections.abc import Sequence
+
 import numpy as np
 from matplotlib.colors import ListedColormap
 from matplotlib.figure import SubFigure
@@ -16,7 +18,7 @@ _SHOWN_CLASSES = 12
 _ACROSS = 4
 
 
-def comparison_figure(result: Comparison) -> bytes:
+def comparison_figure(result: Comparison, names: Sequence[str] = ()) -> bytes:
     """Revenues with their intervals and the bounds, above critic-best's decisions."""
     critic = result.critics["critic-best"]
     shown = min(len(critic.airline.classes), _SHOWN_CLASSES)
@@ -24,7 +26,7 @@ def comparison_figure(result: Comparison) -> bytes:
     figure = new_figure(10, 3.6 + 3.2 * rows)
     grid = figure.add_gridspec(2, 1, height_ratios=[3.2, 0.4 + 3.2 * rows])
     _draw_revenues(figure.add_subfigure(grid[0]), result)
-    _draw_map(figure.add_subfigure(grid[1]), critic, shown, rows)
+    _draw_map(figure.add_subfigure(grid[1]), critic, shown, rows, names)
     return png(figure)
 
 
@@ -41,7 +43,9 @@ def _draw_revenues(panel: SubFigure, result: Comparison) -> None:
     axes.legend(loc="center left", bbox_to_anchor=(1, 0.5))
 
 
-def _draw_map(panel: SubFigure, critic: FrozenCritic, shown: int, rows: int) -> None:
+def _draw_map(
+    panel: SubFigure, critic: FrozenCritic, shown: int, rows: int, names: Sequence[str]
+) -> None:
     periods, leads = ([state[part] for state in critic.accepts] or [0] for part in (1, 2))
     low, high = min(leads), max(leads)
     grids = np.full((len(critic.airline.classes), high - low + 1, max(periods) + 1), np.nan)
@@ -53,7 +57,9 @@ def _draw_map(panel: SubFigure, critic: FrozenCritic, shown: int, rows: int) -> 
         edges = np.arange(max(periods) + 2) - 0.5, np.arange(low, high + 2) - 0.5
         axes.pcolormesh(*edges, grids[fare_class], cmap=colours, vmin=0, vmax=1)
         axes.invert_xaxis()
-        axes.set_title(f"fare {critic.airline.fares[fare_class]:.10g}", fontsize="medium")
+        name = f"class {names[fare_class][:20]}, " if names else ""
+        title = f"{name}fare {critic.airline.fares[fare_class]:.10g}"
+        axes.set_title(title, fontsize="medium", parse_math=False)
         axes.set_xlabel("period (0 ends at departure)")
         if fare_class % _ACROSS == 0:
             axes.set_ylabel("lead of sales over the pace, in buckets")

@@ -58,7 +58,7 @@ def diagnose(
     lost = float(best[worst] - own[worst])
     loss = max(lost, 0) / abs(float(best[worst])) if float(best[worst]) else None
     if verdict.is_optimal is not False:
-        return Diagnosis(rest and rest.rho, loss, None)
+        return Diagnosis(rest.rho if rest else None, loss, None)
     needed = [i for states in recurrent_classes(model, verdict.best.policy) for i in states]
     neglected = [
         i
@@ -70,4 +70,4 @@ def diagnose(
         cause = Cause.POOR_REST
     else:
         cause = Cause.UNREACHED if neglected else Cause.UNSETTLED
-    return Diagnosis(rest and rest.rho, loss, cause)
+    return Diagnosis(rest.rho if rest else None, loss, cause)

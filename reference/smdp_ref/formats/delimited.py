@@ -1,0 +1,163 @@
+"""Split text into a header and rows of cells."""
+
+import csv
+import io
+import logging
+import re
+import unicodedata
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import islice
+from typing import NamedTuple
+
+from smdp_ref.formats.errors import FileError
+from smdp_ref.formats.headings import Form, claims
+
+_HEADER_WITHIN = 100
+_NUMBER_LIKE = re.compile(r"[\d\W]*\d[\d\We]*")
+
+_log = logging.getLogger(__name__)
+
+
+class Header(NamedTuple):
+    """An empty heading comes first if the rows have names, as R writes them."""
+
+    separator: str
+    line: int
+    """Its last."""
+    cells: list[str]
+
+
+def trimmed(cell: str) -> str:
+    """Without the spaces around it, and with its accents composed."""
+    return unicodedata.normalize("NFC", cell.strip().strip("\u200b"))
+
+
+def _lines(text: str, separator: str) -> Iterator[str]:
+    return io.StringIO(text.replace("\t", " ") if separator == " " else text, newline=None)
+
+
+def _candidates(text: str, separators: str) -> Iterator[Header]:
+    tops = {each: [*islice(_lines(text[: 2**22], each), _HEADER_WITHIN)] for each in separators}
+    for index in range(len(tops[separators[0]])):
+        for separator, top in tops.items():
+            reader = csv.reader(top[index:], delimiter=separator, skipinitialspace=True)
+            try:
+                cells = [trimmed(cell) for cell in next(reader)]
+            except csv.Error:
+                continue
+            yield Header(separator, index + reader.line_num, cells)
+
+
+def find_header(source: str, text: str, form: Form, given: Mapping[str, str]) -> Header:
+    """The first row that has every needed column: by its own name, or failing that by any."""
+    required = [group[0] for group in form.needs]
+    nearest, loose = (0, required), list[Header]()
+    for separators in ",;\t|", " ":
+        for header in _candidates(text, separators):
+            found = claims(header.cells[:1000], form, given)
+            if not form.lacks({name: 1 for name, ranked in found.items() if ranked[0][0] <= 1}):
+                return _with_row_names(header, text)
+            if not (missing := form.lacks(found)):
+                loose.append(header)
+            elif len(missing) < len(nearest[1]) and (separators != " " or len(missing) == 1):
+                nearest = header.line, missing
+        if loose:
+            return _with_row_names(loose[0], text)
+    line, missing = nearest
+    remedy = "name a column with --column HEADING=NAME"
+    if line:
+        raise FileError(
+            f"{source}, line {line}: the header lacks {', '.join(missing)}; {remedy}", missing
+        )
+    if not text.strip():
+        raise FileError(f"{source} is empty; it needs the columns {', '.join(required)}", source)
+    raise FileError(
+        f"{source} has no header in its first {_HEADER_WITHIN} lines; it needs the columns "
+        f"{', '.join(required)}, or {remedy}",
+        source,
+    )
+
+
+def _with_row_names(header: Header, text: str) -> Header:
+    """Every row has one cell more. A stray separator in a number does that too, so look closer."""
+    following = islice(_lines(text[: 2**22], header.separator), header.line, None)
+    top = [line.strip() for line in islice(following, _HEADER_WITHIN) if line.strip()]
+    try:
+        rows = list(csv.reader(top, delimiter=header.separator, skipinitialspace=True))
+    except csv.Error:
+        return header
+    width = max(position for position, cell in enumerate(header.cells) if cell) + 1
+    if not rows or any(len(row) != width + 1 or not row[-1] for row in rows):
+        return header
+    if header.separator != " " and len(header.cells) > width:
+        return header
+    names = [row[0] for row in rows]
+    are_counted = any(names == [str(n + start) for n in range(len(rows))] for start in (0, 1))
+    are_marked = header.separator in " \t" or all(line.startswith('"') for line in top)
+    if are_counted or (are_marked and len(set(names)) == len(names)):
+        return header._replace(cells=["", *header.cells[:width]])
+    return header
+
+
+def body(source: str, text: str, header: Header) -> tuple[list[int], list[str]]:
+    """The rows after the header: where each starts, and all their cells in one list."""
+    separator, skipped, width = header.separator, header.line, len(header.cells)
+    rest = islice(_lines(text, separator), skipped, None)
+    reader = csv.reader(rest, delimiter=separator, skipinitialspace=True)
+    lines: list[int] = []
+    flat: list[str] = []
+    following = skipped + 1
+    try:
+        for cells in reader:
+            line = following
+            # An open quote would swallow the rows after it, unnoticed if its column is ignored.
+            is_long = skipped + reader.line_num > line
+            if is_long and any(_holds_a_row(cell, separator, len(cells)) for cell in cells):
+                raise csv.Error("a quote is not closed")
+            following = skipped + reader.line_num + 1
+            if len(cells) != width or not cells[0][-1:].isalnum() or cells[0][0] in "#`":
+                cells = [trimmed(cell) for cell in cells]
+                if _is_remark(cells, separator):
+                    continue
+                cells = _fitted(f"{source}, line {line}", cells, header)
+            lines.append(line)
+            if line % 2**18 == 0:
+                _log.info("Reading: line %d", line)
+            flat += cells
+    except csv.Error as error:
+        raise FileError(f"{source}, line {following}: {error}", following) from None
+    return lines, flat
+
+
+def _holds_a_row(cell: str, separator: str, width: int) -> bool:
+    return any(
+        len(parts := line.split(separator)) >= width - 1 and any(map(_NUMBER_LIKE.fullmatch, parts))
+        for line in cell.split("\n")[1:]
+    )
+
+
+def _is_remark(cells: Sequence[str], separator: str) -> bool:
+    if not cells or not cells[0]:
+        return not any(cells)
+    if cells[0].startswith("#"):
+        is_prose = separator == " " and cells[0] == "#"
+        return is_prose or not any(map(_NUMBER_LIKE.fullmatch, cells[1:]))
+    return cells[0].startswith("```") or not "".join(cells).strip("-=")
+
+
+def _fitted(where: str, cells: list[str], header: Header) -> list[str]:
+    width = len(header.cells)
+    named = max(position for position, heading in enumerate(header.cells) if heading) + 1
+    # Between spaces an empty cell leaves no trace, so the others would shift.
+    is_short = header.separator == " " and len([*filter(None, cells)]) < named
+    if is_short or (len(cells) > width and any(cells[named:])):
+        raise FileError(
+            f"{where}: {len(cells)} cells under a header of {width}; "
+            + (
+                "fill every cell"
+                if is_short
+                else "put a number or label that holds the separator in quotes"
+            ),
+            cells,
+        )
+    return cells[:width] + [""] * (width - len(cells))

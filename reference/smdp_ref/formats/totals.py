@@ -1,0 +1,100 @@
+"""Find a row of totals or averages by its arithmetic, and so in any language."""
+
+import warnings
+from collections.abc import Callable, Sequence
+from fractions import Fraction
+
+from smdp_ref.formats.errors import warn
+from smdp_ref.formats.numbers import decimal_places, read_numbers
+from smdp_ref.formats.table import Table
+from smdp_ref.paper.errors import SmdpRefError
+
+
+def _without(table: Table, row: int) -> Table:
+    cells = {name: column[:row] + column[row + 1 :] for name, column in table.cells.items()}
+    return table._replace(lines=table.lines[:row] + table.lines[row + 1 :], cells=cells)
+
+
+def _numbers(table: Table, name: str) -> list[Fraction] | None:
+    """None if a cell is no number. Any notice comes later, when the column is read for good."""
+    with warnings.catch_warnings(action="ignore"):
+        try:
+            return read_numbers(table, [name])[name]
+        except SmdpRefError:
+            return None
+
+
+def _split(table: Table, name: str, row: int) -> tuple[Fraction | None, list[Fraction]]:
+    """The row's number, if it has one, and those of the others."""
+    if (whole := _numbers(table, name)) is not None:
+        return whole.pop(row), whole
+    return None, _numbers(_without(table, row), name) or []
+
+
+def _rounds_to(shown: Fraction, exact: Fraction) -> bool:
+    return abs(shown - exact) * 2 <= Fraction(1, 10) ** min(decimal_places(shown) or 0, 12)
+
+
+def _sums_up(own: Fraction | None, others: Sequence[Fraction]) -> bool:
+    total = sum(others, Fraction())
+    return (
+        bool(others)
+        and own is not None
+        and any(_rounds_to(own, total / n) for n in (1, len(others)))
+    )
+
+
+def _sums_up_transitions(table: Table, row: int) -> bool:
+    if table.cells["next_state"][row]:
+        return False
+    amounts = table.cells.keys() - {"state", "action", "next_state", "done"}
+    return any(_sums_up(*_split(table, name, row)) for name in amounts)
+
+
+def _sums_up_fares(table: Table, row: int) -> bool:
+    (fare, fares), (demand, demands) = (
+        _split(table, name, row) for name in ("fare", "mean_demand")
+    )
+    if not (_sums_up(demand, demands) and fares and any(demands)):
+        return fare is not None and demand is None and len(fares) > 1 and _sums_up(fare, fares)
+    revenue = sum((each * demands[n] for n, each in enumerate(fares)), Fraction())
+    if fare is None:
+        return len(fares) > 1
+    if not (_sums_up(fare, fares) or any(_rounds_to(fare, revenue / n) for n in (1, sum(demands)))):
+        return False
+    names = table.cells.get("class", [""] * len(table.lines))
+    is_coded = 0 < len(names[row]) <= min(2, max(map(len, names[:row] + names[row + 1 :])))
+    # 100, 200, 300 is a ladder of fares more often than it is a sum.
+    ladder = [*fares[:row], fare, *fares[row:]]
+    is_ladder = len(fares) < 3 and ladder in (sorted(ladder), sorted(ladder, reverse=True))
+    if is_coded or len(set(fares)) < 2:
+        return False
+    if is_ladder or (fare in fares and demand != sum(demands)):
+        warn(f"{table.place(row)}: read as a class, though it could be a row of totals")
+        return False
+    return True
+
+
+def _skipping(table: Table, is_summary: Callable[[Table, int], bool]) -> Table:
+    """A row at either end; or two at the foot, as a total and an average come together."""
+    count = len(table.lines)
+    for rows in [count - 1], [0], [count - 1, count - 2]:
+        rest = _without(table, rows[0]) if len(rows) > 1 and count > 3 else table
+        if count > len(rows) + 1 and is_summary(rest, rows[-1]):
+            if len(rows) > 1 and not is_summary(_without(table, rows[1]), rows[1]):
+                continue
+            for row in rows:
+                warn(f"{table.place(row)}: skipped a row of totals or averages")
+                table = _without(table, row)
+            break
+    return table
+
+
+def transitions_without_totals(table: Table) -> Table:
+    """Such a row has no next state."""
+    return _skipping(table, _sums_up_transitions) if "" in table.cells["next_state"] else table
+
+
+def fares_without_totals(table: Table) -> Table:
+    """Such a row's demand and fare both follow from the others."""
+    return _skipping(table, _sums_up_fares)

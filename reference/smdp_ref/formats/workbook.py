@@ -1,0 +1,63 @@
+"""The sheets of a workbook as CSV text.
+
+A few bytes can describe a vast sheet, and the reader would then take the whole process with it.
+So it runs in a process of its own, under a cap on memory and time.
+"""
+
+import io
+import json
+import re
+import subprocess
+import sys
+import zipfile
+from pathlib import Path
+
+from smdp_ref.formats.errors import FileError
+from smdp_ref.formats.text import FilePath
+from smdp_ref.paper.errors import TooLargeError
+
+FAULT = "\ue000"
+"""Begins a cell that has no value, and that says why."""
+
+_MIB = 2**20
+
+
+def _unpacked_size(content: bytes) -> int:
+    try:
+        return sum(each.file_size for each in zipfile.ZipFile(io.BytesIO(content)).infolist())
+    except (zipfile.BadZipFile, ValueError, NotImplementedError):
+        return len(content)
+
+
+def read_sheets(path: FilePath, content: bytes) -> dict[str, str]:
+    """Line n of each text is row n of its sheet."""
+    size = _unpacked_size(content)
+    too_large = TooLargeError(
+        f"{path} unpacks to far more than its size; delete stray cells, or save the sheet as CSV",
+        path,
+    )
+    if size > min(16 * _MIB + 150 * len(content), 1024 * _MIB):
+        raise too_large
+    memory, seconds = min(400 * _MIB + 8 * size, 4096 * _MIB), 20 + size / _MIB
+    # By its path, so that the child starts without the package, and whatever the folder holds.
+    command = [sys.executable, "-P", str(Path(__file__).with_name("workbook_reader.py"))]
+    try:
+        ran = subprocess.run(
+            [*command, str(memory), FAULT.encode().hex()],
+            input=content,
+            capture_output=True,
+            timeout=seconds,
+        )
+    except subprocess.TimeoutExpired:
+        raise too_large from None
+    if ran.returncode == 0:
+        sheets: dict[str, str] = json.loads(ran.stdout)
+        return sheets
+    cause = ran.stderr.decode(errors="replace").strip() or "no cause given"
+    if ran.returncode < 0 or re.search("memory|limit exceeded", cause, re.IGNORECASE):
+        raise too_large
+    raise FileError(
+        f"{path} cannot be read as a workbook ({cause.splitlines()[-1][:200]}); "
+        "save the sheet as CSV",
+        path,
+    )
