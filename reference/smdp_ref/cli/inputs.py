@@ -52,6 +52,11 @@ def add_model(parser: argparse.ArgumentParser) -> None:
         help="a table with the columns state, action, next_state, probability, reward and "
         "optionally time; or one of the paper's, case:1 to case:10",
     )  # fmt: skip
+    add_reading(parser)
+
+
+def add_reading(parser: argparse.ArgumentParser) -> None:
+    """The options for reading a model."""
     add_encoding(parser)
     parser.add_argument(
         "--episodes", choices=["restart", "end"], help="what follows a transition that is done"

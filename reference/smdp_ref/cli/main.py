@@ -15,32 +15,49 @@ from smdp_ref.paper.errors import SmdpRefError
 
 __all__ = ["main"]
 
-COMMANDS = {
-    "reproduce": "recompute the paper's tables and figures",
-    "solve": "find a model's optimal policy exactly",
-    "evaluate": "tell what a policy earns, and whether it is optimal",
-    "learn": "run the adaptive critic on a model",
-    "predict": "list where the critic can come to rest, without simulating",
-    "trace": "show the critic's first steps, equation by equation",
-    "emsr": "compute protection levels and booking limits",
-    "airline": "compare booking policies on one flight",
-    "compare": "recompute the studies that go past the paper",
-    "check": "compare another implementation with this one",
-    "audit": "check the log of a run that made its own draws",
-    "serve": "answer the adapter protocol as the reference",
-    "vectors": "copy out the test vectors and the protocol's schema",
+_USES = {
+    "Check your own implementation": {
+        "check": "compare another implementation with this one",
+        "audit": "check the log of a run that made its own draws",
+        "solve": "find a model's optimal policy, exactly or with true bounds",
+        "evaluate": "tell what a policy earns, and whether it is optimal",
+        "emsr": "compute protection levels and booking limits",
+        "serve": "answer the adapter protocol as the reference",
+        "vectors": "copy out the test vectors and the protocol's schema",
+    },
+    "See which claims hold": {
+        "reproduce": "recompute the paper's tables and figures",
+        "predict": "list where the critic can come to rest, without simulating",
+        "compare": "recompute the studies that go past the paper",
+    },
+    "Study the algorithm": {
+        "annotate": "write a page with each equation beside its code",
+        "trace": "show the critic's first steps, equation by equation",
+        "learn": "run the adaptive critic on a model",
+        "airline": "compare booking policies on one flight",
+    },
 }
+COMMANDS = {name: summary for group in _USES.values() for name, summary in group.items()}
 
 
 def _parser(chosen: str | None) -> argparse.ArgumentParser:
+    groups = (
+        "\n".join([f"{use}:", *(f"  {name:<10} {summary}" for name, summary in group.items())])
+        for use, group in _USES.items()
+    )
     parser = argparse.ArgumentParser(
         prog="smdp-ref",
-        description="The executable specification of a semi-Markov adaptive critic.",
+        description="\n\n".join(
+            ["The executable specification of a semi-Markov adaptive critic.", *groups]
+        ),
         epilog="Exit status: 0 success, 1 a check failed, 2 bad input or usage.",
+        formatter_class=argparse.RawDescriptionHelpFormatter,
     )
-    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+    commands = parser.add_subparsers(
+        required=True, metavar="COMMAND", help="one of the above; COMMAND --help has its options"
+    )
     for name, summary in COMMANDS.items():
-        command = commands.add_parser(name, help=summary, description=f"smdp-ref {name}: {summary}")
+        command = commands.add_parser(name, description=f"smdp-ref {name}: {summary}")
         if name == chosen:
             module = importlib.import_module(f"smdp_ref.cli.{name}")
             command.add_argument("--json", action="store_true", help="print one JSON value")

@@ -1,19 +1,19 @@
 """`smdp-ref trace`: each step with its draws, and each equation with the values put in."""
 
 import argparse
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 
+from smdp_ref.annotated.printing import DIGITS, number_text, text
+from smdp_ref.annotated.terms import Line
+from smdp_ref.annotated.worked import Worked, worked_steps
 from smdp_ref.cli.display import print_json, print_lines
 from smdp_ref.cli.inputs import load_model
 from smdp_ref.cli.learner_options import add_learner, chosen_settings, run_content, run_heading
-from smdp_ref.cli.numerals import decimal
-from smdp_ref.extensions.schedules import FeedbackScale
 from smdp_ref.formats.labels import named_policy
-from smdp_ref.paper.critic import Settings, Step
 from smdp_ref.paper.model import SMDP
 from smdp_ref.study.tracing import TracedStep, trace
 
-_DIGITS = 6
+_WIDTH = 80
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -30,18 +30,13 @@ def run(options: argparse.Namespace) -> int:
         return 0
     print_lines(
         f"{run_heading(options)}.",
-        f"Numbers are shown to {_DIGITS} digits. A draw picks the first entry whose running sum "
+        f"Numbers are shown to {DIGITS} digits. A draw picks the first entry whose running sum "
         "exceeds it.",
         "Step 1: V, P, R, T and ρ are 0.",
     )
-    scale = FeedbackScale()
-    for each in steps:
-        step = each.step
+    for worked in worked_steps(steps, settings):
         is_paper = options.schedule == "paper"
-        sizes = _paper_sizes(step) if is_paper else [f"          {_listed('αβγ', step.step_sizes)}"]
-        if options.schedule == "scaled":
-            sizes = _scaled_sizes(step, scale.include(step.feedback))
-        print_lines("", *_sampling(model, each), *_updates(settings, each, sizes))
+        print_lines("", *_sampling(model, worked.traced), *_updates(worked, is_paper))
     print_lines("", "Step 7: " + ", ".join(f"d({i}) = {a}" for i, a in policy.items()))
     return 0
 
@@ -62,19 +57,9 @@ def _record(model: SMDP, traced: TracedStep) -> dict[str, object]:
     }
 
 
-def _shown(number: float) -> str:
-    return decimal(number, _DIGITS)
-
-
-def _worked(template: str, *terms: float) -> str:
-    """The last term is the result. A negative operand gets brackets."""
-    operands = (f"({_shown(term)})" if term < 0 else _shown(term) for term in terms[:-1])
-    return f"{template.format(*operands)} = {_shown(terms[-1])}"
-
-
 def _listed(labels: Iterable[str], numbers: Iterable[float]) -> str:
     pairs = zip(labels, numbers, strict=True)
-    return "{" + ", ".join(f"{label}: {_shown(number)}" for label, number in pairs) + "}"
+    return "{" + ", ".join(f"{label}: {number_text(number)}" for label, number in pairs) + "}"
 
 
 def _sampling(model: SMDP, traced: TracedStep) -> Iterator[str]:
@@ -86,56 +71,40 @@ def _sampling(model: SMDP, traced: TracedStep) -> Iterator[str]:
     )
     yield f"k = {step.k}, in state i = {state}"
     yield f"  Step 2  P(i, ·) = {_listed(actions, step.old_preferences)}"
-    yield f"          exp P / Σ exp P = {_listed(actions, step.probabilities)}"
-    yield f"          draw {_shown(step.action_draw)} picks a = {actions[step.action]}"
+    yield f"          Boltzmann probabilities: {_listed(actions, step.probabilities)}"
+    yield f"          draw {number_text(step.action_draw)} picks a = {actions[step.action]}"
     yield f"  Step 3  p(i, a, ·) = {chances}"
     yield (
-        f"          draw {_shown(traced.transition_draw)} picks j = {model.states[step.next_state]}"
-        f", with r = {_shown(step.reward)} and t = {_shown(step.time)}"
+        f"          draw {number_text(traced.transition_draw)} picks j = "
+        f"{model.states[step.next_state]}"
+        f", with r = {number_text(step.reward)} and t = {number_text(step.time)}"
     )
 
 
-def _paper_sizes(step: Step[int, float]) -> list[str]:
-    n, (alpha, beta, gamma) = step.k + 1, map(_shown, step.step_sizes)
-    return [
-        f"    (14)  at k + 1: α = 0.01 log({n}) / {n} = {alpha}, β = 0.01 / {n} = {beta}",
-        f"          γ = 0.01 / ({n} log({n})) = {gamma}",
-    ]
+def _equation(margin: str, line: Line) -> Iterator[str]:
+    start, term = f"{margin:>8}  {line.left} {line.relation}", line.term
+    if not term.parts:
+        yield f"{start} {number_text(term.value)}"
+        return
+    formula, numbers = text(term), f"= {text(term, numbers=True)} = {number_text(term.value)}"
+    if len(start) + len(formula) + len(numbers) < _WIDTH:
+        yield f"{start} {formula} {numbers}"
+    else:
+        yield from (f"{start} {formula}", f"{'':12}{numbers}")
 
 
-def _scaled_sizes(step: Step[int, float], scale: float) -> list[str]:
-    n, (alpha, beta, gamma) = step.k + 100, map(_shown, step.step_sizes)
-    return [
-        f"          α = 6 × {n}^-0.51 / (the RMS of F) = 6 × {n}^-0.51 / {_shown(scale)} = {alpha}",
-        f"          β = {n}^-0.55 = {beta}, γ = {n}^-0.6 = {gamma}",
-    ]
-
-
-def _updates(settings: Settings[float], traced: TracedStep, sizes: Sequence[str]) -> Iterator[str]:
-    step, (alpha, beta, gamma) = traced.step, traced.step.step_sizes
-    target = step.reward, step.old_rho, step.time, settings.discount, step.next_value
-    old_preference, totals = step.old_preferences[step.action], (step.total_reward, step.total_time)
-    yield "     (4)  F = r - ρ t + λ V(j) - V(i)"
-    yield _worked(
-        "            = {} - {} × {} + {} × {} - {}", *target, step.old_value, step.feedback
-    )
-    yield from sizes
-    yield _worked(
-        "     (5)  P(i, a) ← P(i, a) + α F = {} + {} × {}",
-        old_preference, alpha, step.feedback, step.unprojected,
-    )  # fmt: skip
+def _updates(worked: Worked, is_paper: bool) -> Iterator[str]:
+    step = worked.traced.step
+    yield from _equation("(4)", worked.feedback)
+    counts = (f"{line.left} = {number_text(line.term.value)}" for line in worked.counts)
+    yield f"{'(14)' * is_paper:>8}  at {'k + 1, so ' * is_paper}{' and '.join(counts)}:"
+    for line in worked.sizes:
+        yield from _equation("", line)
+    yield from _equation("(5)", worked.preference)
     if step.preference != step.unprojected:
-        yield f"          which is past ±q_0, so P(i, a) ← {_shown(step.preference)}"
+        yield f"          which is past ±q_0, so P(i, a) ← {number_text(step.preference)}"
     yield "  Step 4"
-    yield "     (6)  V(i) ← (1 - β) V(i) + β [r - ρ t + λ V(j)]"
-    yield _worked(
-        "            = (1 - {}) × {} + {} × [{} - {} × {} + {} × {}]",
-        beta, step.old_value, beta, *target, step.value,
-    )  # fmt: skip
+    yield from _equation("(6)", worked.value)
     yield "  Step 5"
-    yield _worked("     (7)  R ← R + r = {} + {}", traced.old_total_reward, step.reward, totals[0])
-    yield _worked("          T ← T + t = {} + {}", traced.old_total_time, step.time, totals[1])
-    yield "          ρ ← (1 - γ) ρ + γ R / T"
-    yield _worked(
-        "            = (1 - {}) × {} + {} × {} / {}", gamma, step.old_rho, gamma, *totals, step.rho
-    )
+    for margin, line in zip(("(7)", "", ""), (*worked.totals, worked.rho), strict=True):
+        yield from _equation(margin, line)

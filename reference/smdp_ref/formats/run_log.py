@@ -27,7 +27,7 @@ Lines: TypeAlias = Iterable[str | Mapping[str, object]]
 class Header(msgspec.Struct):
     """The first line."""
 
-    format_version: int
+    format_version: int | float
     discount: Annotated[float, Meta(ge=0, lt=1)]
     bound: Annotated[float, Meta(gt=0, le=1e300)]
     schedule: Literal["paper", "logged"]

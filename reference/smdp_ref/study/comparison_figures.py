@@ -9,7 +9,7 @@ from matplotlib.patches import Patch
 
 from smdp_ref.extensions.frozen import FrozenCritic
 from smdp_ref.study.comparison import Comparison
-from smdp_ref.study.drawing import new_figure, png
+from smdp_ref.study.drawing import literal, new_figure, png
 
 __all__ = ["comparison_figure"]
 
@@ -57,9 +57,9 @@ def _draw_map(
         edges = np.arange(max(periods) + 2) - 0.5, np.arange(low, high + 2) - 0.5
         axes.pcolormesh(*edges, grids[fare_class], cmap=colours, vmin=0, vmax=1)
         axes.invert_xaxis()
-        name = f"class {names[fare_class][:20]}, " if names else ""
+        name = f"class {literal(names[fare_class], 20)}, " if names else ""
         title = f"{name}fare {critic.airline.fares[fare_class]:.10g}"
-        axes.set_title(title, fontsize="medium", parse_math=False)
+        axes.set_title(title, fontsize="medium")
         axes.set_xlabel("period (0 ends at departure)")
         if fare_class % _ACROSS == 0:
             axes.set_ylabel("lead of sales over the pace, in buckets")

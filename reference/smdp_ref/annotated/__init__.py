@@ -1,0 +1,1 @@
+"""Formulas made by running the equations, and the page that shows them."""

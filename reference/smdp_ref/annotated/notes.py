@@ -1,0 +1,58 @@
+"""Errata, readings and claims, from the pages of the manual where they are kept."""
+
+import re
+from collections.abc import Iterator
+from importlib import resources
+from pathlib import Path
+from typing import NamedTuple
+
+
+class Note(NamedTuple):
+    """An erratum or a reading."""
+
+    name: str
+    subject: str
+    text: str
+
+
+class Claim(NamedTuple):
+    """A row of the claims page."""
+
+    statement: str
+    status: str
+    checks: frozenset[str]
+
+
+def _page(name: str) -> str:
+    """A wheel has a copy. In a checkout, the original is newer."""
+    root = Path(__file__).parents[3]
+    in_checkout = (root / "reference/smdp_ref").is_dir()
+    page = root / "docs" / name if in_checkout else resources.files("smdp_ref.annotated") / name
+    return page.read_text(encoding="utf-8")
+
+
+def _rows(name: str) -> Iterator[list[str]]:
+    for line in re.findall(r"^\| (.*) \|$", _page(name), re.MULTILINE):
+        yield re.sub(r"\[([^\]]*)\]\([^)]*\)", r"\1", line).replace("**", "").split(" | ")
+
+
+def notes() -> dict[str, Note]:
+    """By name, such as "Erratum 5"."""
+    found = {}
+    for name, subject, *texts in _rows("errata.md"):
+        if name.startswith("Erratum "):
+            found[name] = Note(
+                name, subject, f"The paper: {texts[0].rstrip('.')}. Here: {texts[1]}"
+            )
+        elif name.startswith("Reading "):
+            found[name] = Note(name, subject, texts[0])
+    return found
+
+
+def claims() -> list[Claim]:
+    """Each has a status and at least one check."""
+    return [
+        Claim(row[0], row[1], frozenset(re.findall(r"`([^`]+)`", row[2])))
+        for row in _rows("claims.md")
+        if len(row) == 3 and row[2].startswith("`")
+    ]

@@ -1,0 +1,120 @@
+"""Put the page together."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import jinja2
+from markupsafe import Markup, escape
+from pygments.styles import get_style_by_name
+from pygments.token import STANDARD_TYPES
+
+from smdp_ref.annotated import airline_formulas, drawings
+from smdp_ref.annotated.entries import filled, parts
+from smdp_ref.annotated.example import Example
+from smdp_ref.annotated.printing import mathml, number_text
+from smdp_ref.annotated.worked import Worked, worked_steps
+from smdp_ref.extensions.schedules import DEFAULT_SETTINGS
+from smdp_ref.paper.critic import PAPER_SETTINGS, Settings
+from smdp_ref.paper.model import SMDP
+from smdp_ref.study.assessment import assess
+from smdp_ref.study.diagnosis import nearest_rest_point
+from smdp_ref.study.learning import History, learn_model
+from smdp_ref.study.tracing import trace
+
+_LONG_RUN = 250_000
+_MOST_LISTED, _LONGEST_LABEL = 6, 24
+
+
+class Frame(NamedTuple):
+    """One step for the stepper, and the tables after it."""
+
+    worked: Worked
+    preferences: dict[tuple[int, int], float]
+    values: dict[int, float]
+
+
+def _frames(steps: Sequence[Worked]) -> list[Frame]:
+    frames: list[Frame] = []
+    for worked in steps:
+        step, last = worked.traced.step, frames[-1] if frames else Frame(worked, {}, {})
+        preferences = last.preferences | {(step.state, step.action): step.preference}
+        frames.append(Frame(worked, preferences, last.values | {step.state: step.value}))
+    return frames
+
+
+def _curve(model: SMDP, settings: Settings[float], seed: int) -> list[tuple[int, float]]:
+    """A step takes longer where there is much to choose from."""
+    widest = max(len(own) + max(map(len, own)) for own in model.rows)
+    history, steps = History(model), _LONG_RUN * 20 // max(widest, 20) or 1
+    learned = learn_model(model, steps=steps, seed=seed, settings=settings, watch=history)
+    return [*((step.k, step.rho) for step in history.steps), (steps, learned.rho)]
+
+
+def _label(text: str, longest: int = _LONGEST_LABEL) -> str:
+    shown = "".join(each if each.isprintable() else "\ufffd" for each in text[: longest + 1])
+    return shown if len(shown) <= longest else shown[: longest - 1] + "…"
+
+
+def _around(count: int, chosen: int) -> list[int]:
+    """The first few indices, with `chosen` among them."""
+    return sorted({*range(min(count, _MOST_LISTED - (chosen >= _MOST_LISTED))), chosen})
+
+
+def _inline(text: str) -> Markup:
+    """Backticks and subscripts, as docstrings and the manual write them."""
+    marked = []
+    for position, piece in enumerate(str(escape(text)).split("`")):
+        lowered = re.sub(
+            r"(?<=[^\W\d_]|\u0304)_(?:\{([^}]*)\}|(\w{1,4})\b)", r"<sub>\1\2</sub>", piece
+        )
+        marked.append(f"<code>{piece}</code>" if position % 2 else lowered)
+    return Markup("".join(marked))
+
+
+def _code_style(name: str) -> Markup:
+    """Only the colours: the page's own style has the rest."""
+    rules = (
+        f"pre .{STANDARD_TYPES[token]} {{ color: #{style['color']}; }}"
+        for token, style in get_style_by_name(name)
+        if style["color"] and STANDARD_TYPES.get(token)
+    )
+    return Markup("\n".join(rules))
+
+
+def page(model: SMDP, name: str, settings: Settings[float], steps: int, seed: int) -> str:
+    """The whole page. The stepper takes `steps` steps under `settings`."""
+    worked = list(worked_steps(trace(model, settings, steps, seed)[0], settings))
+    verdict = assess(model, (0,) * len(model.rows))
+    example = Example.of(model, settings, replace(verdict, policy=verdict.best.policy), worked)
+    curves = {
+        "default": _curve(model, DEFAULT_SETTINGS, seed),
+        "paper": _curve(model, PAPER_SETTINGS, seed),
+    }
+    levels = {"best": float(verdict.best.gain[0])}
+    if rest := nearest_rest_point(model, DEFAULT_SETTINGS, curves["default"][-1][1]):
+        levels["rest"] = rest.rho
+
+    templates = jinja2.Environment(
+        loader=jinja2.PackageLoader("smdp_ref.annotated"), autoescape=True, trim_blocks=True,
+        lstrip_blocks=True, undefined=jinja2.StrictUndefined,
+    )  # fmt: skip
+    templates.filters.update(
+        mathml=mathml, number=lambda x: number_text(float(x)), label=_label, inline=_inline
+    )
+    templates.globals.update(
+        around=_around, drawings=drawings, model=model, example=example, settings=settings,
+        diagram=drawings.diagram(model), system=airline_formulas.NAME,
+    )  # fmt: skip
+    return templates.get_template("page.html").render(
+        name=name,
+        seed=seed,
+        parts=[(part, list(filled(part.entries, example))) for part in parts()],
+        frames=_frames(worked),
+        plot=drawings.plot(curves, levels),
+        ends={name: curve[-1] for name, curve in curves.items()},
+        levels=levels,
+        light_code=_code_style("default"),
+        dark_code=_code_style("github-dark"),
+    )
