@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: install test test-deep lint proofs planted teeth mutate reproduce bench wheel
+.PHONY: install test test-deep test-browser lint proofs planted teeth mutate reproduce bench wheel
 
 install: .venv/.core
 
@@ -13,7 +13,7 @@ $(BIN)/python:
 	$(BIN)/python -m pip install --quiet --editable .
 	@touch $@
 
-# One stamp for each extra: .dev, .mutate, .bench
+# One stamp for each extra: .dev, .browser, .mutate, .bench
 .venv/.%: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --editable '.[$*]'
 	@touch $@
@@ -26,6 +26,9 @@ test-deep: .venv/.dev
 
 planted: .venv/.dev
 	$(BIN)/pytest --quiet --numprocesses auto -m '' tests/oracle
+
+test-browser: .venv/.dev .venv/.browser
+	$(BIN)/pytest --quiet -m browser tests/browser
 
 teeth: .venv/.dev
 	$(BIN)/python -m scripts.plant_faults
@@ -56,3 +59,4 @@ wheel: .venv/.dev
 	$(BIN)/python -m build --wheel --outdir build/wheel >/dev/null
 	$(BIN)/python -m pip install --quiet --no-deps --target build/wheel/site build/wheel/*.whl
 	cd build/wheel/site && ../../../$(BIN)/python -m smdp_ref vectors --out ../vectors
+	cd build/wheel/site && ../../../$(BIN)/python -m smdp_ref annotate --out ../spec.html

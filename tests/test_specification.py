@@ -11,6 +11,7 @@ from pathlib import Path
 import pytest
 
 import smdp_ref.paper
+from smdp_ref.annotated.entries import parts
 
 ROOT = Path(__file__).parents[1]
 MODULES = {
@@ -23,7 +24,7 @@ FUNCTIONS = {
     for name, function in inspect.getmembers(module, inspect.isfunction)
     if function.__module__ == module.__name__ and not name.startswith("_")
 }
-TABLE = (ROOT / "docs/equations.md").read_text(encoding="utf-8")
+LISTED = {each.code for part in parts() for each in part.entries}
 PURE = {
     "collections", "dataclasses", "decimal", "enum", "fractions", "functools", "heapq", "itertools",
     "math", "numbers", "random", "statistics", "types", "typing",
@@ -45,16 +46,10 @@ TESTED = called_names((ROOT / "tests/paper").glob("test_*.py"))
 @pytest.mark.parametrize("name", FUNCTIONS)
 def test_a_public_function_is_listed_exported_shown_and_tested(name):
     module, function = name.split(".")
-    assert f"`{name}`" in TABLE
+    assert name in LISTED
     assert function in MODULES[module].__all__
     assert ">>>" in FUNCTIONS[name].__doc__
     assert function in TESTED
-
-
-def test_the_table_names_nothing_that_is_gone():
-    for module, name in re.findall(r"`(\w+)\.(\w+)`", TABLE.replace("`smdp_ref.", "")):
-        found = MODULES.get(module) or importlib.import_module(f"smdp_ref.exact.{module}")
-        assert name in found.__all__
 
 
 @pytest.mark.parametrize("name", MODULES)

@@ -33,7 +33,7 @@ def _needs_brackets(whole: Term, position: int, part: Term, numbers: bool) -> bo
     if whole.kind == "function" or (whole.kind == "^" and position) or not _BINDING[whole.kind]:
         return False
     if _is_number(part, numbers):
-        return part.value < 0
+        return part.value < 0 and (position > 0 or whole.kind not in "+-")
     own, outer = _BINDING.get(part.kind, 4), _BINDING[whole.kind]
     is_strict = whole.kind == "negative" or (
         position > 0 and (whole.kind in "-/" or part.kind in ("negative", "/"))
