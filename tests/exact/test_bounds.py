@@ -18,15 +18,22 @@ from smdp_ref.oracle.strategies import smdps, stiff_smdps
 from tests.reach import reached, reaches
 
 
-@reaches(close=0.95, split=0.1)
-@settings(max_examples=3 * settings().max_examples)
-@given(stiff_smdps())
-def test_the_exact_gain_lies_within_the_bounds(model):
-    found, best = search(model.rows), solve(model).gain
-    earned = evaluate(model, found.solution.policy).gain
-    for (low, high), own, most in zip(found.bounds, earned, best, strict=True):
-        assert low <= own <= most <= high
-    reached(close=found.widths.max() <= 1e-6, split=len(set(best)) > 1)
+def test_the_exact_gain_lies_within_the_bounds():
+    close = []
+
+    @reaches(split=0.5)
+    @settings(max_examples=3 * settings().max_examples)
+    @given(stiff_smdps())
+    def holds(model):
+        found, best = search(model.rows), solve(model).gain
+        earned = evaluate(model, found.solution.policy).gain
+        for (low, high), own, most in zip(found.bounds, earned, best, strict=True):
+            assert low <= own <= most <= high
+        close.append(found.widths.max() <= 1e-6)
+        reached(split=len(set(best)) > 1)
+
+    holds()
+    assert np.mean(close) > 0.9  # Infinite bounds would be true too.
 
 
 @given(smdps(max_states=4), st.data())

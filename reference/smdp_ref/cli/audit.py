@@ -1,6 +1,7 @@
 """`smdp-ref audit`: check the log of a run that made its own draws."""
 
 import argparse
+import gc
 from collections.abc import Iterator
 
 from smdp_ref.cli.display import print_json, print_lines
@@ -17,6 +18,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(options: argparse.Namespace) -> int:
     model = load_model(options)
+    gc.freeze()  # Or each tables line would set off a search of the whole model for garbage.
     found = audit(model, options.log, float32=options.float32)
     profile = "float32" if options.float32 else "float64"
     if options.json:

@@ -26,7 +26,7 @@ _PROGRESS_EVERY = 20_000
 _REMEDIES = {
     Cause.UNREACHED: "The run has all but stopped going to states that the optimum needs. "
     "Try a smaller --bound, or --schedule bold.",
-    Cause.UNSETTLED: "Its preferences are still on their way. Try more --steps, or another --schedule.",
+    Cause.UNSETTLED: "It is still on its way. Try more --steps, or another --schedule.",
     Cause.POOR_REST: "More steps will not help. Try a larger --bound or --discount; predict shows "
     "what they give.",
 }

@@ -73,6 +73,13 @@ def file_lines(path: FilePath, model: SMDP) -> Iterator[str]:
         raise FileError(f"cannot read {path}: {error.strerror}", path) from None
 
 
+def _decoded(text: str) -> object:
+    try:
+        return msgspec.json.decode(text)  # It is several times as quick, but takes only true JSON.
+    except msgspec.DecodeError:
+        return printed_json(text)
+
+
 class LogReader:
     """Lines that are well formed and fit the model. Whether they are right is for the audit."""
 
@@ -99,7 +106,7 @@ class LogReader:
                 yield msgspec.to_builtins(line, enc_hook=lambda array: array.tolist())
             elif text := line.strip("\ufeff\x1a \t\r\n"):
                 try:
-                    yield printed_json(text)
+                    yield _decoded(text)
                 except (ValueError, RecursionError):
                     cause = "not JSON" if text.endswith("}") else "cut off, or not JSON"
                     raise self.refusal(f"{cause}: {excerpt(text)}") from None
@@ -119,9 +126,9 @@ class LogReader:
         line = msgspec.convert(content, TablesLine)
         if not len(line.preferences) == len(line.values) == len(self._shape):
             raise ValueError(f"preferences and values need {len(self._shape):,} states each")
-        for i, row in enumerate(line.preferences):
-            if len(row) != self._shape[i]:
-                raise ValueError(f"state {i} has {self._shape[i]} action(s), not {len(row)}")
+        if (shape := [*map(len, line.preferences)]) != self._shape:
+            i = next(i for i, count in enumerate(shape) if count != self._shape[i])
+            raise ValueError(f"state {i} has {self._shape[i]} action(s), not {shape[i]}")
         return line
 
     def _step(self, content: object) -> StepLine:

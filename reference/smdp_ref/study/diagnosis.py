@@ -60,12 +60,13 @@ def diagnose(
     if verdict.is_optimal is not False:
         return Diagnosis(rest.rho if rest else None, loss, None)
     needed = [i for states in recurrent_classes(model, verdict.best.policy) for i in states]
-    neglected = [
+    wrong = [
         i
-        for i in (worst, *needed)
-        if visits[i] < min(_FEW_VISITS, sum(visits) / len(visits) / 20)
-        and (visits[i] == 0 or learned.policy[i] not in verdict.best.optimal_actions[i])
+        for i in needed
+        if not visits[i] or learned.policy[i] not in verdict.best.optimal_actions[i]
     ]
+    few = max(min(_FEW_VISITS, sum(visits) / len(visits) / 20), 1)
+    neglected = 10 * sum(visits[i] < few for i in wrong or [worst]) >= len(wrong or [worst])
     if rest and best[worst] - assess(model, rest.policy).own.gain[worst] > lost / 2:
         cause = Cause.POOR_REST
     else:

@@ -11,7 +11,13 @@ from msgspec import UNSET, UnsetType
 from smdp_ref.formats.run_log import Entry, Lines, LogReader, StepLine, TablesLine, file_lines
 from smdp_ref.formats.text import FilePath
 from smdp_ref.oracle.auditing.sampling import SamplingTest
-from smdp_ref.oracle.auditing.window import Mismatch, Window, impossible_entry, number
+from smdp_ref.oracle.auditing.window import (
+    Mismatch,
+    Window,
+    changed_states,
+    impossible_entry,
+    number,
+)
 from smdp_ref.oracle.expectation import Place
 from smdp_ref.oracle.operations.equations import rounded_step_sizes
 from smdp_ref.oracle.rounding import FLOAT32, FLOAT64, Profile, Rounded
@@ -108,7 +114,8 @@ class _Auditor:
         return Audit(covered, finding)
 
     def _tables(self, line: TablesLine) -> Mismatch | None:
-        wrong = impossible_entry(line, self._log.header.bound, self._profile)
+        changed = changed_states(self._window.start if self._window else None, line)
+        wrong = impossible_entry(line, changed, self._log.header.bound, self._profile)
         window, self._window = self._window, Window(line, self._log.header, self._profile)
         due = window.start.k + window.steps if window else 0
         if line.k < due or (window and window.steps and line.k > due):
@@ -116,7 +123,7 @@ class _Auditor:
         if wrong or window is None or line.k > due:
             self._state = None
             return wrong
-        wrong, is_sharp = window.close(line)
+        wrong, is_sharp = window.close(line, changed)
         if wrong or not window.steps:
             return wrong
         # The bets rest on the replayed preferences, so they count only once those have agreed.

@@ -1,7 +1,9 @@
 """Replay the steps between two tables lines with the shipped equations and rounding bounds."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from itertools import compress, count
+from operator import ne, or_
 from typing import NamedTuple
 
 from msgspec import UnsetType
@@ -39,12 +41,22 @@ def number(entry: Entry | UnsetType) -> float:
     return entry if isinstance(entry, float) else math.nan
 
 
-def _entries(line: TablesLine) -> Iterator[tuple[str, tuple[int, ...], Entry]]:
+def _entries(
+    line: TablesLine, states: Sequence[int]
+) -> Iterator[tuple[str, tuple[int, ...], Entry]]:
     for name in ("total_reward", "total_time", "rho"):
         yield name, (), getattr(line, name)
-    yield from (("values", (i,), value) for i, value in enumerate(line.values))
-    for i, row in enumerate(line.preferences):
-        yield from (("preferences", (i, a), each) for a, each in enumerate(row))
+    yield from (("values", (i,), line.values[i]) for i in states)
+    for i in states:
+        yield from (("preferences", (i, a), each) for a, each in enumerate(line.preferences[i]))
+
+
+def changed_states(before: TablesLine | None, after: TablesLine) -> list[int]:
+    """In a big model most states are as they were, and need no closer look."""
+    if before is None:
+        return [*range(len(after.values))]
+    rows = map(ne, before.preferences, after.preferences)
+    return [*compress(count(), map(or_, rows, map(ne, before.values, after.values)))]
 
 
 def _label(name: str, index: tuple[int, ...]) -> str:
@@ -54,9 +66,11 @@ def _label(name: str, index: tuple[int, ...]) -> str:
 _PLACES = {"values": Place.CRITIC, "preferences": Place.ACTOR}
 
 
-def impossible_entry(line: TablesLine, bound: float, profile: Profile) -> Mismatch | None:
+def impossible_entry(
+    line: TablesLine, states: Sequence[int], bound: float, profile: Profile
+) -> Mismatch | None:
     """The first that no run can hold, whatever came before."""
-    for name, index, entry in _entries(line):
+    for name, index, entry in _entries(line, states):
         if entry is None or not math.isfinite(entry):
             place = _PLACES.get(name, Place.AVERAGE)
             return Mismatch(_label(name, index), place, None, None, note="is not a finite number")
@@ -134,16 +148,14 @@ class Window:
             return self._values.get(index[0])
         return {"total_reward": self._reward, "total_time": self._time, "rho": self._rho}[name]
 
-    def close(self, end: TablesLine) -> tuple[Mismatch | None, bool]:
+    def close(self, end: TablesLine, changed: Sequence[int]) -> tuple[Mismatch | None, bool]:
         """The entry that best shows a fault; and whether P or V moved by more than rounding."""
         first: dict[str, Mismatch] = {}
-        off, moved, is_sharp = (
-            dict.fromkeys(["rho", *_PLACES], 0.0),
-            dict.fromkeys(["rho", *_PLACES], 1e-300),
-            False,
-        )
+        states = sorted({*changed, *self._values})
+        off, is_sharp = dict.fromkeys(["rho", *_PLACES], 0.0), False
+        moved = dict.fromkeys(off, 1e-300)
         for (name, index, old), (_, _, new) in zip(
-            _entries(self.start), _entries(end), strict=True
+            _entries(self.start, states), _entries(end, states), strict=True
         ):
             replayed = self._replayed(name, index)
             if replayed is None and old == new:
