@@ -48,6 +48,7 @@ def notices(read, path):
         (PLAIN + ",time\na,go,a,0.5,10,1\na,go,a,0.5,-2,3", {}, 2),
         (PLAIN + "\na,x,a,0.333,1\na,x,b,0.333,1\na,x,c,0.333,1\nb,x,a,1,0\nc,x,a,1,0", {}, F(3, 5)),
         (PLAIN + "\n1,go,2.0,1,3\n2,go,1.0,1,5", {}, 4),
+        (PLAIN + "\na,x,b,1,8\nb,x,a,1,2\nSuma,-,-,2,10", {}, 5),
         (PLAIN + "\na,go,a,1,5%", {}, F(1, 20)),
         (EPISODES, {"episodes": "restart"}, 2),
         (EPISODES, {"episodes": "restart", "start": "c"}, F(5, 2)),
@@ -114,6 +115,7 @@ def test_an_ignored_column_says_what_was_assumed(saved):
         FARES + "570,73\n190,24.33",
         FARES.replace("\n", "\n9810,73\n", 1),
         "Klasse;Price (€);Forecast\nY;320;8\nM;160;20\nQ;90;45\n合計;570;73",
+        "class,fare,demand\nY,320,8\nM,160,20\nQ,90,45\nΣ,570,73",
         "fares demands\nY 320 8\nM 160 20\nQ 90 45",
     ],
 )
@@ -123,7 +125,11 @@ def test_totals_are_found_by_their_arithmetic(saved, text):
 
 @pytest.mark.parametrize(
     "text",
-    ["fare,demand\n100,10\n200,20\n300,30", "class,fare,demand\nY,300,10\nQ,100,30\nM,200,20"],
+    [
+        "fare,demand\n100,10\n200,20\n300,30",
+        "fare,demand\n300,10\n100,30\n200,20",
+        "class,fare,demand\nY,300,10\nQ,110,30\nM,410,40",
+    ],
 )
 def test_a_class_that_only_looks_like_a_total_is_kept(saved, text):
     assert len(read_fares(saved(text))) == 3

@@ -1,13 +1,17 @@
 """Find a row of totals or averages by its arithmetic, and so in any language."""
 
+import re
 import warnings
 from collections.abc import Callable, Sequence
 from fractions import Fraction
+from itertools import pairwise
 
 from smdp_ref.formats.errors import warn
 from smdp_ref.formats.numbers import decimal_places, read_numbers
 from smdp_ref.formats.table import Table
 from smdp_ref.paper.errors import SmdpRefError
+
+_NOTHING = {"", "-", "–", "—", "NA"}
 
 
 def _without(table: Table, row: int) -> Table:
@@ -45,7 +49,8 @@ def _sums_up(own: Fraction | None, others: Sequence[Fraction]) -> bool:
 
 
 def _sums_up_transitions(table: Table, row: int) -> bool:
-    if table.cells["next_state"][row]:
+    target = table.cells["next_state"][row]
+    if target not in _NOTHING or (target and target in table.cells["state"][1:-2]):
         return False
     amounts = table.cells.keys() - {"state", "action", "next_state", "done"}
     return any(_sums_up(*_split(table, name, row)) for name in amounts)
@@ -63,14 +68,15 @@ def _sums_up_fares(table: Table, row: int) -> bool:
     if not (_sums_up(fare, fares) or any(_rounds_to(fare, revenue / n) for n in (1, sum(demands)))):
         return False
     names = table.cells.get("class", [""] * len(table.lines))
-    is_coded = 0 < len(names[row]) <= min(2, max(map(len, names[:row] + names[row + 1 :])))
-    # 100, 200, 300 is a ladder of fares more often than it is a sum.
+    is_coded = [bool(re.fullmatch("[A-Za-z0-9]{1,2}", name)) for name in names]
+    if not is_coded.pop(row) and all(is_coded):
+        return True
+    # 100, 200, 300 is a ladder of fares more often than it is a sum or a mean.
     ladder = [*fares[:row], fare, *fares[row:]]
-    is_ladder = len(fares) < 3 and ladder in (sorted(ladder), sorted(ladder, reverse=True))
-    if is_coded or len(set(fares)) < 2:
-        return False
-    if is_ladder or (fare in fares and demand != sum(demands)):
-        warn(f"{table.place(row)}: read as a class, though it could be a row of totals")
+    is_even = len({high - low for low, high in pairwise(sorted(ladder))}) == 1
+    is_short = len(fares) < 3 and ladder in (sorted(ladder), sorted(ladder, reverse=True))
+    if is_even or is_short or fare in fares or (names[row] and all(is_coded)):
+        warn(f"{table.place(row)}: read as a class, though it could be a row of totals or averages")
         return False
     return True
 
@@ -92,7 +98,8 @@ def _skipping(table: Table, is_summary: Callable[[Table, int], bool]) -> Table:
 
 def transitions_without_totals(table: Table) -> Table:
     """Such a row has no next state."""
-    return _skipping(table, _sums_up_transitions) if "" in table.cells["next_state"] else table
+    targets = table.cells["next_state"]
+    return _skipping(table, _sums_up_transitions) if {targets[0], targets[-1]} & _NOTHING else table
 
 
 def fares_without_totals(table: Table) -> Table:
