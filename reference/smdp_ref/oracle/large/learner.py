@@ -93,11 +93,15 @@ def _steps_from(shape: models.Shape, state: int, count: int) -> Build:
 
 
 def _steps_among_actions(size: int, random: Random, profile: Profile) -> list[OneStep]:
-    """The last two have a preference that overflows if the search for the largest misses it."""
-    steps = _steps(models.many_actions(size, random), [1] * 10, random, profile)
-    for turn, a in (8, size - 1), (9, size // 2):
-        steps[turn].preferences[1][a] = 800.0
-        steps[turn] = replace(steps[turn], bound=1000.0, action_draw=0.5, transition_draw=0.001)
+    """The last three have preferences that overflow if the search for the largest misses them.
+
+    One has two of them, since a sampler that overflows tends to fall back on the last action.
+    """
+    steps = _steps(models.many_actions(size, random), [1] * 11, random, profile)
+    for turn, high in enumerate(([size - 1], [size // 2], [size - 2, size - 1]), start=8):
+        for a in high:
+            steps[turn].preferences[1][a] = 800.0
+        steps[turn] = replace(steps[turn], bound=1000.0, action_draw=0.25, transition_draw=0.001)
     return steps
 
 
