@@ -12,7 +12,7 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from smdp_ref.cli.messages import printable
+from smdp_ref.cli.messages import printable, progress_paused
 from smdp_ref.formats.output import json_bytes
 
 __all__ = ["print_json", "print_lines", "print_table", "progress_bar"]
@@ -75,6 +75,7 @@ def progress_bar(description: str) -> Iterator[Callable[[int, int], None]]:
 
     console = Console(stderr=True)
     # A refresh thread could hold a lock just as a worker process is forked.
-    with Progress(console=console, auto_refresh=False, redirect_stdout=False) as bar:
+    bar = Progress(console=console, auto_refresh=False, redirect_stdout=False)
+    with progress_paused(), bar:
         task = bar.add_task(description, total=None)
         yield lambda done, total: bar.update(task, completed=done, total=total, refresh=True)

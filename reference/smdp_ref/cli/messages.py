@@ -1,6 +1,7 @@
 """Plain text for the terminal."""
 
 import logging
+import math
 import sys
 import time
 import unicodedata
@@ -33,11 +34,11 @@ def notice(text: str) -> None:
 class _Progress(logging.Handler):
     def __init__(self) -> None:
         super().__init__()
-        self._start = self._last = time.monotonic()
+        self._start = self.last = time.monotonic()
 
     def emit(self, record: logging.LogRecord) -> None:
-        if (now := time.monotonic()) - self._last >= _QUIET_SECONDS:
-            self._last = now
+        if (now := time.monotonic()) - self.last >= _QUIET_SECONDS:
+            self.last = now
             notice(f"[{now - self._start:.0f} s] {record.getMessage()}")
 
 
@@ -53,3 +54,17 @@ def progress_shown() -> Iterator[None]:
     finally:
         log.removeHandler(handler)
         log.setLevel(level)
+
+
+@contextmanager
+def progress_paused() -> Iterator[None]:
+    """While a bar shows the progress. Its time does not count as silence."""
+    handlers = logging.getLogger("smdp_ref").handlers
+    ours = [handler for handler in handlers if isinstance(handler, _Progress)]
+    for handler in ours:
+        handler.last = math.inf
+    try:
+        yield
+    finally:
+        for handler in ours:
+            handler.last = time.monotonic()
