@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 from smdp_ref.exact.average import solve
 from smdp_ref.exact.evaluation import evaluate
-from smdp_ref.extensions.schedules import DEFAULT_SETTINGS, SCALED_SETTINGS
+from smdp_ref.extensions.schedules import SCALED_SETTINGS
 from smdp_ref.formats.fares_csv import read_fares
 from smdp_ref.formats.labels import named_policy
 from smdp_ref.formats.model_csv import read_model
@@ -31,7 +31,6 @@ if TYPE_CHECKING:
     from smdp_ref.oracle.in_process import assert_conforms
 
 __all__ = [
-    "DEFAULT_SETTINGS",
     "PAPER_SETTINGS",
     "SCALED_SETTINGS",
     "SMDP",

@@ -209,3 +209,15 @@ def test_class_names_are_in_every_table(cli):
     flying = "--bump-penalty", 400, "--steps", 200, "--flights", 2, "--plot", "map.png"
     for words in (["emsr"], ["airline", *flying]):
         assert "[b]$Y$" in cli(*words, path, "--capacity", 9).out
+
+
+@pytest.mark.parametrize(("time", "schedule", "bound"), [(2, "bold", 4), (3, "by-state", 2.25)])
+def test_learn_and_predict_share_a_default_that_follows_the_times(cli, time, schedule, bound):
+    rows = f"a,stay,a,1,1,2\na,go,b,1,0,2\nb,back,a,1,5,{time}\n"
+    Path("m.csv").write_text("state,action,next_state,probability,reward,time\n" + rows)
+    learned = cli("learn", "m.csv", "--steps", "9", "--json").json
+    assert (learned["schedule"], learned["bound"]) == (schedule, bound)
+    assert cli("predict", "m.csv", "--json").json["bound"] == bound
+    assert (
+        cli("learn", "m.csv", "--steps", "9", "--schedule", "paper", "--json").json["bound"] == 100
+    )

@@ -7,7 +7,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from benchmarks.models import queue
-from smdp_ref import DEFAULT_SETTINGS, SMDP, evaluate, learn_model, predict, small_case
+from smdp_ref import SMDP, evaluate, learn_model, predict, small_case
+from smdp_ref.extensions.schedules import SCHEDULES
 from smdp_ref.oracle.strategies import Shape, smdps
 from smdp_ref.paper.convergence import actor_drift, critic_drift, rho_drift
 from smdp_ref.paper.errors import TooLargeError
@@ -21,7 +22,7 @@ TRAP = MODELS["second-rest-point"].model
 
 
 def chosen(discount, bound):
-    return replace(DEFAULT_SETTINGS, discount=discount, bound=bound)
+    return replace(SCHEDULES["by-state"], discount=discount, bound=bound)
 
 
 def soft_gain(model, preferences):

@@ -25,7 +25,7 @@ def test_the_visit_schedule_counts_each_state_apart():
     assert sizes[2] == pytest.approx((*sizes[0][:2], 103**-0.65))
 
 
-def test_the_default_schedule_by_hand():
+def test_the_by_state_schedule_by_hand():
     rule = SCHEDULES["by-state"].schedule()
     n = 1 + 1 / 40_000
     assert rule(1, "a", -2.0) == pytest.approx((0.001 * n**-0.51, 0.3 * n**-0.55, 101**-0.65))
@@ -41,7 +41,7 @@ def test_a_scale_with_a_memory_forgets():
 def test_the_bold_schedule_holds_rho_only_early_and_only_from_falling():
     rule = SCHEDULES["bold"].schedule()
     gammas = [rule(k, "a", f).gamma for k, f in [(1, -1.0), (2, 3.0), (3, -9.0), (250_001, -1.0)]]
-    assert gammas == pytest.approx([8e-7, 102**-0.65, 8e-7, 250_101**-0.65])
+    assert gammas == pytest.approx([1e-7, 102**-0.65, 1e-7, 250_101**-0.65])
 
 
 def test_the_scale_neither_dies_away_nor_overflows():

@@ -5,7 +5,17 @@ import pytest
 from gymnasium.utils.env_checker import check_env
 from gymnasium.wrappers import TimeLimit
 
-from smdp_ref import SMDP, Airline, FareClass, Settings, SmdpRefError, small_case, solve
+from smdp_ref import (
+    SMDP,
+    Airline,
+    FareClass,
+    Settings,
+    SmdpRefError,
+    evaluate,
+    learn_model,
+    small_case,
+    solve,
+)
 from smdp_ref.formats.gym import AirlineEnv, ModelEnv, from_gymnasium, learn_gymnasium
 from smdp_ref.paper.step_sizes import StepSizes
 
@@ -25,6 +35,11 @@ def make(name):
 def test_toy_text_tables(name, states, gain):
     found = solve(from_gymnasium(make(name))).gain
     assert found == pytest.approx([gain] * states, rel=1e-9)
+
+
+def test_the_default_learns_taxi():
+    taxi = from_gymnasium(make("Taxi"))
+    assert evaluate(taxi, learn_model(taxi).policy).gain[0] > 0.98 * 0.6067329763
 
 
 def test_episodes_that_end_earn_nothing():

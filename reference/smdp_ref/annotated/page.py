@@ -15,7 +15,7 @@ from smdp_ref.annotated.entries import filled, parts
 from smdp_ref.annotated.example import Example
 from smdp_ref.annotated.printing import mathml, number_text
 from smdp_ref.annotated.worked import Worked, worked_steps
-from smdp_ref.extensions.schedules import DEFAULT_SETTINGS
+from smdp_ref.extensions.schedules import default_settings
 from smdp_ref.paper.critic import PAPER_SETTINGS, Settings
 from smdp_ref.paper.model import SMDP
 from smdp_ref.study.assessment import assess
@@ -88,12 +88,13 @@ def page(model: SMDP, name: str, settings: Settings[float], steps: int, seed: in
     worked = list(worked_steps(trace(model, settings, steps, seed)[0], settings))
     verdict = assess(model, (0,) * len(model.rows))
     example = Example.of(model, settings, replace(verdict, policy=verdict.best.policy), worked)
+    default = default_settings(model)
     curves = {
-        "default": _curve(model, DEFAULT_SETTINGS, seed),
+        "default": _curve(model, default, seed),
         "paper": _curve(model, PAPER_SETTINGS, seed),
     }
     levels = {"best": float(verdict.best.gain[0])}
-    if rest := nearest_rest_point(model, DEFAULT_SETTINGS, curves["default"][-1][1]):
+    if rest := nearest_rest_point(model, default, curves["default"][-1][1]):
         levels["rest"] = rest.rho
 
     templates = jinja2.Environment(

@@ -6,7 +6,13 @@ from contextlib import ExitStack
 
 from smdp_ref.cli.display import print_by_state, print_json, print_lines, progress_bar
 from smdp_ref.cli.inputs import load_model
-from smdp_ref.cli.learner_options import add_learner, chosen_settings, run_content, run_heading
+from smdp_ref.cli.learner_options import (
+    add_learner,
+    chosen_settings,
+    run_content,
+    run_heading,
+    settle_schedule,
+)
 from smdp_ref.cli.messages import notice
 from smdp_ref.cli.numerals import decimal
 from smdp_ref.cli.options import add_plot, suffixed
@@ -25,7 +31,7 @@ from smdp_ref.study.learning import STEPS, History, Learned, learn_model
 _PROGRESS_EVERY = 20_000
 _REMEDIES = {
     Cause.UNREACHED: "The run has all but stopped going to states that the optimum needs. "
-    "Try a smaller --bound, or --schedule bold.",
+    "Try a smaller --bound, or another --schedule.",
     Cause.UNSETTLED: "It is still on its way. Try more --steps, or another --schedule.",
     Cause.POOR_REST: "More steps will not help. Try a larger --bound or --discount; predict shows "
     "what they give.",
@@ -33,7 +39,7 @@ _REMEDIES = {
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    add_learner(parser, STEPS, 10**12, "by-state")
+    add_learner(parser, STEPS, 10**12, None)
     add_plot(parser, "ρ and the action probabilities")
     parser.add_argument(
         "--log", type=suffixed(".jsonl"), metavar="FILE.jsonl", help="write a log for audit"
@@ -42,6 +48,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(options: argparse.Namespace) -> int:
     model = load_model(options, check_float_size)
+    settle_schedule(options, model)
     history, visits = History(model) if options.plot else None, [0] * len(model.rows)
     if options.plot:
         check_target(options.plot)

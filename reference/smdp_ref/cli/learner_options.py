@@ -5,13 +5,16 @@ from dataclasses import replace
 
 from smdp_ref.cli.inputs import add_model
 from smdp_ref.cli.options import add_seed, whole_number
-from smdp_ref.extensions.schedules import SCHEDULES
+from smdp_ref.extensions.schedules import SCHEDULES, default_schedule
 from smdp_ref.paper.critic import Settings
+from smdp_ref.paper.model import SMDP
 
 __all__ = ["add_learner", "chosen_settings", "run_content", "run_heading"]
 
 
-def add_learner(parser: argparse.ArgumentParser, steps: int, most: int, schedule: str) -> None:
+def add_learner(
+    parser: argparse.ArgumentParser, steps: int, most: int, schedule: str | None
+) -> None:
     """MODEL and the parameters of Step 1, with these defaults."""
     add_model(parser)
     parser.add_argument(
@@ -22,14 +25,20 @@ def add_learner(parser: argparse.ArgumentParser, steps: int, most: int, schedule
     add_settings(parser, schedule)
 
 
-def add_settings(parser: argparse.ArgumentParser, schedule: str) -> None:
-    """--schedule, --discount and --bound."""
+def add_settings(parser: argparse.ArgumentParser, schedule: str | None) -> None:
+    """--schedule, --discount and --bound. With no default, call `settle_schedule` later."""
+    default = schedule or "bold if all times are equal, else by-state"
     parser.add_argument(
         "--schedule", choices=list(SCHEDULES), default=schedule,
-        help=f"the step sizes, with their own λ and q_0 (default {schedule})",
+        help=f"the step sizes, with their own λ and q_0 (default {default})",
     )  # fmt: skip
     parser.add_argument("--discount", type=float, metavar="LAMBDA", help="another λ, in [0, 1)")
     parser.add_argument("--bound", type=float, metavar="Q0", help="another q_0, above 0")
+
+
+def settle_schedule(options: argparse.Namespace, model: SMDP) -> None:
+    """Fill in the schedule that suits the model, if none was given."""
+    options.schedule = options.schedule or default_schedule(model)
 
 
 def chosen_settings(options: argparse.Namespace) -> Settings[float]:

@@ -6,7 +6,7 @@ from functools import partial
 
 from smdp_ref.cli.display import print_by_state, print_json, print_lines, print_table
 from smdp_ref.cli.inputs import add_model, load_model
-from smdp_ref.cli.learner_options import add_settings, chosen_settings
+from smdp_ref.cli.learner_options import add_settings, chosen_settings, settle_schedule
 from smdp_ref.cli.numerals import decimal
 from smdp_ref.cli.verdicts import by_state
 from smdp_ref.extensions.rest_points import Prediction, RestPoint, check_prediction_size, predict
@@ -17,11 +17,13 @@ from smdp_ref.study.assessment import Assessment, assess
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_model(parser)
-    add_settings(parser, "by-state")
+    add_settings(parser, None)
 
 
 def run(options: argparse.Namespace) -> int:
-    settings, model = chosen_settings(options), load_model(options, check_prediction_size)
+    model = load_model(options, check_prediction_size)
+    settle_schedule(options, model)
+    settings = chosen_settings(options)
     found = predict(model, settings)
     verdicts = [assess(model, point.policy) for point in found.rest_points]
     if not options.json:

@@ -17,7 +17,7 @@ import numpy as np
 
 from smdp_ref.exact.graph import distances, end_components
 from smdp_ref.exact.sparse_model import Floats, Indices, Mask, SparseModel, sums
-from smdp_ref.extensions.schedules import DEFAULT_SETTINGS
+from smdp_ref.extensions.schedules import default_settings
 from smdp_ref.paper.critic import Settings
 from smdp_ref.paper.errors import IterationCapError, TooLargeError
 from smdp_ref.paper.model import SMDP, Policy, expected_time
@@ -219,7 +219,7 @@ def prediction_load(model: SMDP) -> float:
     return load
 
 
-def predict(model: SMDP, settings: Settings[float] = DEFAULT_SETTINGS) -> Prediction:
+def predict(model: SMDP, settings: Settings[float] | None = None) -> Prediction:
     """Every rest point of a run from the first state. Only λ and q_0 of `settings` count.
 
     >>> from smdp_ref.extensions.schedules import SCALED_SETTINGS
@@ -229,6 +229,7 @@ def predict(model: SMDP, settings: Settings[float] = DEFAULT_SETTINGS) -> Predic
     """
     if (load := prediction_load(model)) > 1:
         raise TooLargeError(_LIMIT, load)
+    settings = settings or default_settings(model)
     predictor = _Predictor(model, settings.discount, min(settings.bound, 1e6))
     pieces = list(predictor.pieces())
     found = [each for states in predictor.classes() for each in predictor.within(states, pieces)]

@@ -12,6 +12,7 @@ from functools import partial
 from typing import NamedTuple, Protocol, Self, TypeVar
 
 from smdp_ref.paper.critic import PAPER_SETTINGS, Settings
+from smdp_ref.paper.model import SMDP
 from smdp_ref.paper.scalars import Scalar
 from smdp_ref.paper.step_sizes import StepSizeRule, StepSizes
 
@@ -113,8 +114,8 @@ class CountingRule:
         return counted_step_sizes(float(k), float(self.visits[state]), self.scale, self.rates)
 
 
-BY_STATE_RATES, BOLD_RATES = Rates(40_000, 500, 3), Rates(5000, 6, 4)
-HELD_STEPS, HELD_GAMMA = 250_000, 8e-7
+BY_STATE_RATES, BOLD_RATES = Rates(40_000, 500, 3), Rates(50_000, 12, 3)
+HELD_STEPS, HELD_GAMMA = 250_000, 1e-7
 
 
 class BoldRule(CountingRule):
@@ -130,13 +131,25 @@ class BoldRule(CountingRule):
         return sizes._replace(gamma=HELD_GAMMA) if k <= HELD_STEPS and self._balance < 0 else sizes
 
 
-DEFAULT_SETTINGS = Settings(0.999, 2.25, partial(CountingRule, BY_STATE_RATES, memory=200))
+BY_STATE_SETTINGS = Settings(0.999, 2.25, partial(CountingRule, BY_STATE_RATES, memory=200))
 """A slow actor, so that the critic has valued a state before its actions are judged."""
 
 SCHEDULES = {
-    "by-state": DEFAULT_SETTINGS,
-    "bold": Settings(0.997, 10.0, BoldRule),
+    "by-state": BY_STATE_SETTINGS,
+    "bold": Settings(0.995, 4.0, BoldRule),
     "scaled": SCALED_SETTINGS,
     "paper": PAPER_SETTINGS,
 }
 """The settings behind each `--schedule`."""
+
+
+def default_schedule(model: SMDP) -> str:
+    """`bold` holds ρ at a wrong value. That favours no action only if all times are equal."""
+    times = (outcome.time for own in model.rows for row in own for outcome in row)
+    first = next(times)
+    return "bold" if all(time == first for time in times) else "by-state"
+
+
+def default_settings(model: SMDP) -> Settings[float]:
+    """What `learn` and `predict` use unless told otherwise."""
+    return SCHEDULES[default_schedule(model)]

@@ -10,7 +10,7 @@ import gymnasium
 import numpy as np
 from gymnasium import spaces
 
-from smdp_ref.extensions.schedules import DEFAULT_SETTINGS
+from smdp_ref.extensions.schedules import BY_STATE_SETTINGS
 from smdp_ref.formats.gym_tables import Action, Observation
 from smdp_ref.paper.critic import Settings, Tables, initial_tables, learned_action, run_steps
 from smdp_ref.paper.environment import Transition
@@ -102,7 +102,7 @@ def learn_gymnasium(
     *,
     steps: int = 500_000,
     seed: int = 0,
-    settings: Settings[float] = DEFAULT_SETTINGS,
+    settings: Settings[float] = BY_STATE_SETTINGS,
     time_key: str = "time",
 ) -> GymnasiumLearned:
     """A step takes `info[time_key]`, or else 1. `info["action_mask"]` is kept to, if it is there.

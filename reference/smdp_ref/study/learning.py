@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import NamedTuple, Self
 
-from smdp_ref.extensions.schedules import DEFAULT_SETTINGS
+from smdp_ref.extensions.schedules import default_settings
 from smdp_ref.paper.critic import Settings, Step, Tables, learn, learned_action
 from smdp_ref.paper.environment import TabularEnvironment
 from smdp_ref.paper.model import SMDP, Policy
@@ -42,7 +42,7 @@ def learn_model(
     *,
     steps: int = STEPS,
     seed: int = 0,
-    settings: Settings[float] = DEFAULT_SETTINGS,
+    settings: Settings[float] | None = None,
     watch: Callable[[Step[int, float]], object] | None = None,
 ) -> Learned:
     """Steps 1 to 7 from the model's first state. `watch` sees each step's record.
@@ -51,6 +51,7 @@ def learn_model(
     >>> learn_model(small_case(9), steps=20_000).policy
     (0, 1)
     """
+    settings = settings or default_settings(model)
     return Learned.of(model, learn(TabularEnvironment(model, float), settings, steps, seed, watch))
 
 
