@@ -2,12 +2,13 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from fractions import Fraction
 
 from smdp_ref.annotated.terms import Term, symbol
 from smdp_ref.annotated.worked import Worked
+from smdp_ref.exact.average import Solution
 from smdp_ref.paper.critic import Settings
 from smdp_ref.paper.model import SMDP, Outcome, Row
-from smdp_ref.study.assessment import Assessment
 
 
 @dataclass(frozen=True)
@@ -16,13 +17,17 @@ class Example:
 
     model: SMDP
     settings: Settings[float]
-    best: Assessment
+    best: Solution[Fraction] | Solution[float]
     state: int
     step: Worked
 
     @classmethod
     def of(
-        cls, model: SMDP, settings: Settings[float], best: Assessment, steps: Sequence[Worked]
+        cls,
+        model: SMDP,
+        settings: Settings[float],
+        best: Solution[Fraction] | Solution[float],
+        steps: Sequence[Worked],
     ) -> "Example":
         """A state with a choice and short rows, and a step with few zeros."""
 
@@ -48,7 +53,7 @@ class Example:
     @property
     def rho(self) -> Term:
         """ρ*."""
-        return symbol("ρ", self.best.best.gain[self.state])
+        return symbol("ρ", self.best.gain[self.state])
 
     @property
     def discount(self) -> Term:
@@ -71,7 +76,7 @@ class Example:
         return [self._value("i", self.state), *reached]
 
     def _value(self, name: str, state: int) -> Term:
-        bias = self.best.best.bias[state]
+        bias = self.best.bias[state]
         return symbol(f"V({name})", bias if -1e200 < bias < 1e200 else 0.0)
 
     @property

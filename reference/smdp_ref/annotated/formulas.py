@@ -45,7 +45,7 @@ def average_reward(x: Example) -> Lines:
     given, policy = x.model, x.best.policy
     is_own = (
         len(policy) <= _MOST_STATES
-        and not x.best.bounds
+        and isinstance(x.best.gain[0], Fraction)
         and len(recurrent_classes(given, policy)) == 1
     )
     if not is_own:

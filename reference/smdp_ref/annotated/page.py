@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import NamedTuple
 
 import jinja2
@@ -16,11 +15,12 @@ from smdp_ref.annotated.example import Example
 from smdp_ref.annotated.printing import mathml, number_text
 from smdp_ref.annotated.worked import Worked, worked_steps
 from smdp_ref.extensions.schedules import default_settings
-from smdp_ref.paper.critic import PAPER_SETTINGS, Settings
+from smdp_ref.paper.critic import PAPER_SETTINGS, Settings, learn
+from smdp_ref.paper.environment import TabularEnvironment
 from smdp_ref.paper.model import SMDP
-from smdp_ref.study.assessment import assess
+from smdp_ref.study.assessment import optimum
 from smdp_ref.study.diagnosis import nearest_rest_point
-from smdp_ref.study.learning import History, learn_model
+from smdp_ref.study.learning import History
 from smdp_ref.study.tracing import trace
 
 _LONG_RUN = 250_000
@@ -44,11 +44,13 @@ def _frames(steps: Sequence[Worked]) -> list[Frame]:
     return frames
 
 
-def _curve(model: SMDP, settings: Settings[float], seed: int) -> list[tuple[int, float]]:
+def _curve(
+    model: SMDP, simulator: TabularEnvironment[float], settings: Settings[float], seed: int
+) -> list[tuple[int, float]]:
     """A step takes longer where there is much to choose from."""
     widest = max(len(own) + max(map(len, own)) for own in model.rows)
     history, steps = History(model), _LONG_RUN * 20 // max(widest, 20) or 1
-    learned = learn_model(model, steps=steps, seed=seed, settings=settings, watch=history)
+    learned = learn(simulator, settings, steps, seed, history)
     return [*((step.k, step.rho) for step in history.steps), (steps, learned.rho)]
 
 
@@ -86,14 +88,13 @@ def _code_style(name: str) -> Markup:
 def page(model: SMDP, name: str, settings: Settings[float], steps: int, seed: int) -> str:
     """The whole page. The stepper takes `steps` steps under `settings`."""
     worked = list(worked_steps(trace(model, settings, steps, seed)[0], settings))
-    verdict = assess(model, (0,) * len(model.rows))
-    example = Example.of(model, settings, replace(verdict, policy=verdict.best.policy), worked)
-    default = default_settings(model)
+    example = Example.of(model, settings, optimum(model), worked)
+    default, simulator = default_settings(model), TabularEnvironment(model, float)
     curves = {
-        "default": _curve(model, default, seed),
-        "paper": _curve(model, PAPER_SETTINGS, seed),
+        "default": _curve(model, simulator, default, seed),
+        "paper": _curve(model, simulator, PAPER_SETTINGS, seed),
     }
-    levels = {"best": float(verdict.best.gain[0])}
+    levels = {"best": float(example.best.gain[0])}
     if rest := nearest_rest_point(model, default, curves["default"][-1][1]):
         levels["rest"] = rest.rho
 

@@ -14,7 +14,7 @@ from smdp_ref.exact.evaluation import Evaluation, evaluate
 from smdp_ref.exact.limits import QUICK_EXACT_WORK, exact_work
 from smdp_ref.exact.linear import as_gmp
 from smdp_ref.paper.bellman import action_value, expected_next_value
-from smdp_ref.paper.model import SMDP, Policy, Row, convert_rows, policy_rows
+from smdp_ref.paper.model import SMDP, Policy, Row, Rows, convert_rows, policy_rows
 
 Bounds: TypeAlias = Sequence[tuple[float, float]]
 
@@ -42,11 +42,23 @@ class Assessment:
         return float(max(self.best.gain[i] - self.own.gain[i] for i in range(len(self.policy))))
 
 
+def _is_quick(rows: Rows[Fraction]) -> bool:
+    return exact_work(rows, enough=QUICK_EXACT_WORK) <= QUICK_EXACT_WORK
+
+
+def optimum(model: SMDP) -> Solution[Fraction] | Solution[float]:
+    """The best alone, where there is no policy to judge."""
+    if _is_quick(model.rows):
+        return solve(model)
+    from smdp_ref.exact.floating import bounded_solution  # SciPy is slow to import.
+
+    return bounded_solution(model.rows).solution
+
+
 def assess(model: SMDP, policy: Policy) -> Assessment:
     """What `policy` truly earns, and what the best one does."""
     chain = [[row] for row in policy_rows(model.rows, policy)]
-    quick = QUICK_EXACT_WORK
-    if all(exact_work(rows, enough=quick) <= quick for rows in (model.rows, chain)):
+    if _is_quick(model.rows) and _is_quick(chain):
         own, best = evaluate(model, policy), solve(model)
         return Assessment(policy, own, best, own.gain == best.gain)
     from smdp_ref.exact.floating import ENOUGH, bounded_solution  # SciPy is slow to import.
