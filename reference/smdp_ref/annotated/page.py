@@ -44,14 +44,17 @@ def _frames(steps: Sequence[Worked]) -> list[Frame]:
     return frames
 
 
-def _curve(
-    model: SMDP, simulator: TabularEnvironment[float], settings: Settings[float], seed: int
-) -> list[tuple[int, float]]:
+def _curves(model: SMDP, default: Settings[float], seed: int) -> dict[str, list[tuple[int, float]]]:
     """A step takes longer where there is much to choose from."""
     widest = max(len(own) + max(map(len, own)) for own in model.rows)
-    history, steps = History(model), _LONG_RUN * 20 // max(widest, 20) or 1
-    learned = learn(simulator, settings, steps, seed, history)
-    return [*((step.k, step.rho) for step in history.steps), (steps, learned.rho)]
+    simulator, steps = TabularEnvironment(model, float), _LONG_RUN * 20 // max(widest, 20) or 1
+
+    def curve(settings: Settings[float]) -> list[tuple[int, float]]:
+        history = History(model)
+        tables = learn(simulator, settings, steps, seed, history)
+        return [*((step.k, step.rho) for step in history.steps), (steps, tables.rho)]
+
+    return {"default": curve(default), "paper": curve(PAPER_SETTINGS)}
 
 
 def _label(text: str, longest: int = _LONGEST_LABEL) -> str:
@@ -89,11 +92,8 @@ def page(model: SMDP, name: str, settings: Settings[float], steps: int, seed: in
     """The whole page. The stepper takes `steps` steps under `settings`."""
     worked = list(worked_steps(trace(model, settings, steps, seed)[0], settings))
     example = Example.of(model, settings, optimum(model), worked)
-    default, simulator = default_settings(model), TabularEnvironment(model, float)
-    curves = {
-        "default": _curve(model, simulator, default, seed),
-        "paper": _curve(model, simulator, PAPER_SETTINGS, seed),
-    }
+    default = default_settings(model)
+    curves = _curves(model, default, seed)
     levels = {"best": float(example.best.gain[0])}
     if rest := nearest_rest_point(model, default, curves["default"][-1][1]):
         levels["rest"] = rest.rho

@@ -50,9 +50,9 @@ def optimum(model: SMDP) -> Solution[Fraction] | Solution[float]:
     """The best alone, where there is no policy to judge."""
     if _is_quick(model.rows):
         return solve(model)
-    from smdp_ref.exact.floating import bounded_solution  # SciPy is slow to import.
+    from smdp_ref.exact.floating import solve_float  # SciPy is slow to import.
 
-    return bounded_solution(model.rows).solution
+    return solve_float(model)
 
 
 def assess(model: SMDP, policy: Policy) -> Assessment:
