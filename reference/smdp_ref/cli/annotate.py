@@ -5,7 +5,7 @@ from pathlib import Path
 
 from smdp_ref.annotated.page import page
 from smdp_ref.cli.display import print_json, print_lines
-from smdp_ref.cli.inputs import add_reading, open_model
+from smdp_ref.cli.inputs import add_model_options, open_model
 from smdp_ref.cli.learner_options import add_settings, chosen_settings
 from smdp_ref.cli.options import add_seed, suffixed, whole_number
 from smdp_ref.formats.output import check_target, write_files
@@ -24,7 +24,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     add_seed(parser)
     add_settings(parser, "paper")
-    add_reading(parser)
+    add_model_options(parser)
 
 
 def run(options: argparse.Namespace) -> int:

@@ -72,10 +72,10 @@ def add_model(parser: argparse.ArgumentParser, more: str = "") -> None:
         "optionally time, or a transition matrix; a .tra or .drn file; "
         f"or one of the paper's, case:1 to case:10{more}",
     )  # fmt: skip
-    add_reading(parser)
+    add_model_options(parser)
 
 
-def add_reading(parser: argparse.ArgumentParser) -> None:
+def add_model_options(parser: argparse.ArgumentParser) -> None:
     """The options for reading a model."""
     add_encoding(parser)
     parser.add_argument(
