@@ -3,16 +3,16 @@
 from fractions import Fraction
 from itertools import product
 
+from smdp_ref.exact.average import exhaustive_search
 from smdp_ref.exact.discounted import solve_discounted
 from smdp_ref.exact.roots import narrowed
-from smdp_ref.oracle.invariants.statements import are_exhaustive_optima, searched
 
 
 def greedy_is_optimal(model, discount):
     """Whether every greedy policy of Equation (2), with ρ = ρ*, is an exhaustive optimum."""
-    gain, _ = searched(model)
+    gain, optimal_policies = exhaustive_search(model)
     greedy = solve_discounted(model, gain[0], discount).greedy_actions
-    return are_exhaustive_optima(model, list(product(*greedy)))
+    return set(product(*greedy)) <= set(optimal_policies)
 
 
 def bracket(root):

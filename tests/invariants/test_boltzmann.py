@@ -6,9 +6,10 @@ The tolerance is derived from the roundings, not tried out. The hard case is doz
 close preferences, where every term counts. The written examples would overflow a plain exp.
 """
 
+import math
+
 from hypothesis import example, given
 
-from smdp_ref.oracle.invariants.statements import is_distribution
 from smdp_ref.paper.updates import boltzmann_probabilities
 from tests.hard_cases import any_preferences
 from tests.reach import reached, reaches
@@ -21,7 +22,7 @@ from tests.reach import reached, reaches
 def test_boltzmann_probabilities_sum_to_one(preferences):
     probabilities = boltzmann_probabilities(preferences)
     # One rounding for each addition and one for the division.
-    assert is_distribution(probabilities, slack=(len(preferences) + 1) * 2**-53)
+    assert abs(math.fsum(probabilities) - 1) <= (len(preferences) + 1) * 2**-53
     # A weight is never more than the sum of the weights, so the range needs no slack.
     assert 0 <= min(probabilities) <= max(probabilities) <= 1
     reached(dozens=len(preferences) > 23)

@@ -9,17 +9,19 @@ is not simply set too high.
 """
 
 from fractions import Fraction as F
+from itertools import product
 
 from hypothesis import example, given
 from hypothesis import strategies as st
 
 from smdp_ref.exact.average import exhaustive_search
+from smdp_ref.exact.discounted import solve_discounted
 from smdp_ref.exact.threshold import lambda_bar
 from smdp_ref.oracle.strategies import far_sighted_smdps, smdps
 from tests.hard_cases import mostly, tempting_smdps
 from tests.known_answers import MODELS
 from tests.reach import reached, reaches
-from tests.thresholds import bracket, greedy_is_optimal
+from tests.thresholds import bracket
 
 one_gain = smdps(3, 3).filter(lambda model: len(set(exhaustive_search(model)[0])) == 1)
 models = mostly(tempting_smdps(), far_sighted_smdps() | one_gain)
@@ -32,17 +34,26 @@ def threshold(model):
     return low, high
 
 
+def greedy_policies(model, rho, discount):
+    """Of Equation (2), with each tie broken in every way."""
+    return set(product(*solve_discounted(model, rho, discount).greedy_actions))
+
+
 @hard_thresholds
 @given(models, st.integers(1, 1000))
 @example(MODELS["second-rest-point"].model, 500)
 def test_above_lambda_bar_every_greedy_policy_is_optimal(model, share):
     _, high = threshold(model)
+    gain, optimal_policies = exhaustive_search(model)
     for step in (F(share, 1001), F(1, 10**12), 1 - F(1, 10**12)):
-        assert greedy_is_optimal(model, high + step * (1 - high))
+        discount = high + step * (1 - high)
+        assert greedy_policies(model, gain[0], discount) <= set(optimal_policies)
 
 
 @hard_thresholds
 @given(models)
 def test_a_positive_lambda_bar_is_tight(model):
     low, high = threshold(model)
-    assert high == 0 or not greedy_is_optimal(model, low)
+    gain, optimal_policies = exhaustive_search(model)
+    if high > 0:
+        assert not greedy_policies(model, gain[0], low) <= set(optimal_policies)
