@@ -17,6 +17,7 @@ _SAME_NAME = {
     ("formats", "formats.policies"): "policy_json policy_table",
     ("formats", "formats.tables"): "delimited headings numbers suspicions table totals",
     ("formats", "formats.workbooks"): "workbook workbook_reader",
+    ("oracle", "oracle.adapters"): "adapter client process protocol server timeouts",
 }
 MOVED = (
     {
@@ -48,8 +49,13 @@ def _attribute(package: str, name: str) -> ModuleType:
     return importlib.import_module(f"{package}.{name}")
 
 
+def forward_attributes(package: str) -> None:
+    """For `smdp_ref.old.path` after a plain `import smdp_ref`."""
+    vars(importlib.import_module(package))["__getattr__"] = partial(_attribute, package)
+
+
 def forward() -> None:
-    """For `import old.path`, and for `smdp_ref.old.path` after a plain `import smdp_ref`."""
+    """For `import old.path`. The oracle is slow to load, so it forwards its attributes itself."""
     sys.meta_path.append(_Forwarder())
-    for package in {old.rpartition(".")[0] for old in MOVED}:
-        vars(importlib.import_module(package))["__getattr__"] = partial(_attribute, package)
+    forward_attributes("smdp_ref.exact")
+    forward_attributes("smdp_ref.formats")

@@ -9,7 +9,7 @@ from functools import partial
 
 import numpy as np
 
-from smdp_ref.oracle.adapter import CallableAdapter
+from smdp_ref.oracle.adapters.adapter import CallableAdapter
 from smdp_ref.oracle.checking import check
 from smdp_ref.oracle.judging import Outcome
 from smdp_ref.oracle.operations.base import Array

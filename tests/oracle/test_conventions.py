@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from smdp_ref import SMDP, SmdpRefError, assert_conforms
-from smdp_ref.oracle.adapter import CallableAdapter
+from smdp_ref.oracle.adapters.adapter import CallableAdapter
 from smdp_ref.oracle.checking import check
 from smdp_ref.oracle.judging import Outcome
 from smdp_ref.oracle.operations.base import dense_arrays

@@ -8,7 +8,7 @@ import msgspec
 import numpy as np
 import pytest
 
-from smdp_ref.oracle.adapter import CallableAdapter
+from smdp_ref.oracle.adapters.adapter import CallableAdapter
 from smdp_ref.oracle.checking import check
 from smdp_ref.oracle.edges import on_edge
 from smdp_ref.oracle.edges.nearness import nearness

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from smdp_ref import SmdpRefError, assert_conforms, assert_invariants
-from smdp_ref.oracle.adapter import CallableAdapter
+from smdp_ref.oracle.adapters.adapter import CallableAdapter
 from smdp_ref.oracle.invariants.invariant import NO_ANSWER
 from smdp_ref.oracle.invariants.question import INVARIANTS, check_invariants
 from smdp_ref.oracle.judging import Outcome

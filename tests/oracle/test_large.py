@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from smdp_ref.oracle import assert_conforms
-from smdp_ref.oracle.adapter import CallableAdapter
+from smdp_ref.oracle.adapters.adapter import CallableAdapter
 from smdp_ref.oracle.judging import Judge, Outcome
 from smdp_ref.oracle.large import FAMILIES
 from smdp_ref.oracle.operations import OPERATIONS

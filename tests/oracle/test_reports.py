@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from smdp_ref import SmdpRefError, assert_conforms
-from smdp_ref.oracle.adapter import CallableAdapter
+from smdp_ref.oracle.adapters.adapter import CallableAdapter
 from smdp_ref.oracle.checking import check
 from smdp_ref.oracle.known_wrong import MISTAKES
 from smdp_ref.oracle.operations.solvers import Solve

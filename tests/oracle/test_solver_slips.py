@@ -10,7 +10,7 @@ from functools import cache, partial
 import numpy as np
 import pytest
 
-from smdp_ref.oracle.adapter import CallableAdapter
+from smdp_ref.oracle.adapters.adapter import CallableAdapter
 from smdp_ref.oracle.judging import Failure, Judge, Outcome
 from smdp_ref.oracle.rounding import FLOAT64
 from smdp_ref.oracle.search import search

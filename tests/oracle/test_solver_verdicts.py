@@ -10,7 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from smdp_ref import SMDP, SmdpRefError
-from smdp_ref.oracle.adapter import CallableAdapter
+from smdp_ref.oracle.adapters.adapter import CallableAdapter
 from smdp_ref.oracle.inputs import planted
 from smdp_ref.oracle.judging import Judge, Outcome
 from smdp_ref.oracle.large import models

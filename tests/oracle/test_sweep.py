@@ -11,7 +11,7 @@ from functools import cache
 import numpy as np
 import pytest
 
-from smdp_ref.oracle.adapter import CallableAdapter
+from smdp_ref.oracle.adapters.adapter import CallableAdapter
 from smdp_ref.oracle.checking import check
 from smdp_ref.oracle.judging import Failure, Judge, Outcome
 from smdp_ref.oracle.operations import OPERATIONS

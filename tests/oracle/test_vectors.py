@@ -6,10 +6,10 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from smdp_ref.oracle.client import LineAdapter
+from smdp_ref.oracle.adapters.client import LineAdapter
+from smdp_ref.oracle.adapters.server import respond
 from smdp_ref.oracle.inputs import CALLS
 from smdp_ref.oracle.operations import OPERATIONS
-from smdp_ref.oracle.server import respond
 from smdp_ref.oracle.vectors import shipped_cases, shipped_files
 from tests.scripts.make_vectors import build
 

@@ -11,7 +11,7 @@ import pytest
 from hypothesis import settings
 
 from smdp_ref.oracle import assert_conforms
-from smdp_ref.oracle.adapter import CallableAdapter
+from smdp_ref.oracle.adapters.adapter import CallableAdapter
 from smdp_ref.oracle.checking import check
 from smdp_ref.oracle.expectation import Place
 from smdp_ref.oracle.judging import Judge, Outcome

@@ -8,12 +8,12 @@ from pathlib import Path
 
 from msgspec.structs import replace
 
+from smdp_ref.oracle.adapters.protocol import schema_bytes
 from smdp_ref.oracle.operations import equations as eq
 from smdp_ref.oracle.operations.booking import BookingRun, Customers
 from smdp_ref.oracle.operations.flights import OneFlight, RevenueIndex
 from smdp_ref.oracle.operations.learner import Run
 from smdp_ref.oracle.operations.protection import Emsr, ValidateFares
-from smdp_ref.oracle.protocol import schema_bytes
 from smdp_ref.oracle.vectors import Case, encode_cases
 from smdp_ref.paper.simulator import PenaltyTiming
 from smdp_ref.paper.step_sizes import StepSizes

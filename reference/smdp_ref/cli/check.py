@@ -11,10 +11,10 @@ from smdp_ref.cli.idle_options import mention_idle
 from smdp_ref.cli.messages import notice
 from smdp_ref.cli.options import add_seed, real_number, whole_number
 from smdp_ref.cli.reading_option import add_reading, given_readings
+from smdp_ref.oracle.adapters.client import LineAdapter
+from smdp_ref.oracle.adapters.process import LineProcess
 from smdp_ref.oracle.checking import EXAMPLES, Progress, Report, check
-from smdp_ref.oracle.client import LineAdapter
 from smdp_ref.oracle.operations import OPERATIONS
-from smdp_ref.oracle.process import LineProcess
 from smdp_ref.oracle.replay import FAILURES, load_cases, save_cases
 from smdp_ref.oracle.reporting import report_content, report_lines
 from smdp_ref.oracle.rounding import FLOAT32, FLOAT64

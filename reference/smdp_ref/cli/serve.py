@@ -6,7 +6,7 @@ import sys
 
 from smdp_ref.cli.idle_options import mention_idle
 from smdp_ref.cli.streams import send_bytes
-from smdp_ref.oracle.server import respond
+from smdp_ref.oracle.adapters.server import respond
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -6,7 +6,7 @@ from functools import partial
 from typing import TYPE_CHECKING, Protocol
 
 from smdp_ref.oracle.accuracy import absolute_accuracy, relative_accuracy
-from smdp_ref.oracle.adapter import Adapter, AdapterError
+from smdp_ref.oracle.adapters.adapter import Adapter, AdapterError
 from smdp_ref.oracle.causes import leading_failures, smallest_leading
 from smdp_ref.oracle.edges import on_edge
 from smdp_ref.oracle.judging import Failure, Judge, Outcome, Trial, Verdict, as_it_is, until_failure

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
 
-from smdp_ref.oracle.adapter import CallableAdapter, Functions
+from smdp_ref.oracle.adapters.adapter import CallableAdapter, Functions
 from smdp_ref.oracle.checking import EXAMPLES, Report, check
 from smdp_ref.oracle.readings.choices import as_mapping
 from smdp_ref.oracle.replay import FAILURES, load_cases, save_cases

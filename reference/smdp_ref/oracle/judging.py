@@ -8,7 +8,8 @@ from enum import Enum
 from typing import NamedTuple, TypeAlias
 
 from smdp_ref.oracle.accuracy import expected_of
-from smdp_ref.oracle.adapter import Adapter, AdapterError
+from smdp_ref.oracle.adapters.adapter import Adapter, AdapterError
+from smdp_ref.oracle.adapters.protocol import Reply
 from smdp_ref.oracle.edges.nearness import nearness
 from smdp_ref.oracle.expectation import Difference, Expectation
 from smdp_ref.oracle.narrowing import narrowed
@@ -19,7 +20,6 @@ from smdp_ref.oracle.operations.discounted import SolveDiscounted
 from smdp_ref.oracle.operations.equations import Greedy, Select
 from smdp_ref.oracle.operations.learner import OneStep, Run
 from smdp_ref.oracle.operations.solvers import Solve
-from smdp_ref.oracle.protocol import Reply
 from smdp_ref.oracle.readings.calls import is_as_we_read_it, under
 from smdp_ref.oracle.readings.choices import Reading
 from smdp_ref.oracle.resolution import Resolution

@@ -8,8 +8,8 @@ from pathlib import Path
 from smdp_ref.formats.errors import FileError
 from smdp_ref.formats.output import write_files
 from smdp_ref.formats.text import read_bytes
+from smdp_ref.oracle.adapters.server import finite_answer
 from smdp_ref.oracle.rounding import Profile
-from smdp_ref.oracle.server import finite_answer
 from smdp_ref.oracle.vectors import Case, VectorError, decode_cases, encode_cases
 from smdp_ref.paper.errors import SmdpRefError
 

@@ -7,7 +7,7 @@ from statistics import fmean
 
 from msgspec.structs import replace
 
-from smdp_ref.oracle.adapter import Functions
+from smdp_ref.oracle.adapters.adapter import Functions
 from smdp_ref.oracle.expectation import Place
 from smdp_ref.oracle.known_wrong.mistake import Mistake, implementing
 from smdp_ref.oracle.operations.base import Record

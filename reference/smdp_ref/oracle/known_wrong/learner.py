@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 from typing import TypeAlias
 
-from smdp_ref.oracle.adapter import Functions
+from smdp_ref.oracle.adapters.adapter import Functions
 from smdp_ref.oracle.expectation import Place
 from smdp_ref.oracle.known_wrong.mistake import Mistake, implementing
 from smdp_ref.oracle.operations.equations import (

@@ -5,13 +5,13 @@ from collections.abc import Collection, Mapping, Sequence
 from msgspec.structs import replace
 
 from smdp_ref.oracle.accuracy import expected_of
-from smdp_ref.oracle.adapter import CallableAdapter
+from smdp_ref.oracle.adapters.adapter import CallableAdapter
+from smdp_ref.oracle.adapters.protocol import Reply
 from smdp_ref.oracle.expectation import Expectation, compare
 from smdp_ref.oracle.judging import Failure, fault
 from smdp_ref.oracle.known_wrong import MISTAKES
 from smdp_ref.oracle.known_wrong.mistake import Mistake
 from smdp_ref.oracle.operations.base import Call
-from smdp_ref.oracle.protocol import Reply
 from smdp_ref.oracle.rounding import Profile
 
 

@@ -5,7 +5,7 @@ from typing import NamedTuple, TypeVar
 
 import msgspec
 
-from smdp_ref.oracle.adapter import Functions
+from smdp_ref.oracle.adapters.adapter import Functions
 from smdp_ref.oracle.expectation import Place
 from smdp_ref.oracle.operations.base import Call, Record
 

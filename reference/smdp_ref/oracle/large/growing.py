@@ -6,7 +6,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from random import Random
 
-from smdp_ref.oracle.adapter import AdapterError
+from smdp_ref.oracle.adapters.adapter import AdapterError
 from smdp_ref.oracle.judging import SHRINK_SECONDS, Failure, Judge, Outcome
 from smdp_ref.oracle.large.family import Family
 from smdp_ref.oracle.operations.base import BorderlineError

@@ -10,10 +10,10 @@ from typing import NamedTuple
 
 import msgspec
 
+from smdp_ref.oracle.adapters.protocol import Reply
 from smdp_ref.oracle.narrowing import fares, learner, models
 from smdp_ref.oracle.narrowing.rule import Narrowing
 from smdp_ref.oracle.operations.base import Call
-from smdp_ref.oracle.protocol import Reply
 
 NARROWINGS = (*models.NARROWINGS, *learner.NARROWINGS, *fares.NARROWINGS)
 

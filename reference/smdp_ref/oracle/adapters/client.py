@@ -5,9 +5,9 @@ from collections.abc import Callable, Sequence
 import msgspec
 
 from smdp_ref.formats.printed_json import printed_json
-from smdp_ref.oracle.adapter import AdapterError
+from smdp_ref.oracle.adapters.adapter import AdapterError
+from smdp_ref.oracle.adapters.protocol import PROTOCOL, Hello, HelloOutput, Reply, Request
 from smdp_ref.oracle.operations.base import Call, Record
-from smdp_ref.oracle.protocol import PROTOCOL, Hello, HelloOutput, Reply, Request
 
 __all__ = ["LineAdapter"]
 

@@ -4,9 +4,9 @@ import json
 
 import msgspec
 
+from smdp_ref.oracle.adapters.protocol import PROTOCOL, Fault, HelloOutput, Reply, Request
 from smdp_ref.oracle.operations import OPERATIONS
 from smdp_ref.oracle.operations.base import Call
-from smdp_ref.oracle.protocol import PROTOCOL, Fault, HelloOutput, Reply, Request
 from smdp_ref.paper.errors import InvalidNumberError, SmdpRefError
 
 __all__ = ["finite_answer", "respond"]

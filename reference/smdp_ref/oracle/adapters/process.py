@@ -13,7 +13,7 @@ from typing import IO
 
 import psutil
 
-from smdp_ref.oracle.adapter import AdapterError
+from smdp_ref.oracle.adapters.adapter import AdapterError
 from smdp_ref.paper.errors import InvalidParameterError
 
 __all__ = ["LineProcess"]

@@ -8,10 +8,10 @@ from typing import Protocol, TypeAlias, get_args, get_origin
 
 import msgspec
 
+from smdp_ref.oracle.adapters.protocol import Fault, Reply
+from smdp_ref.oracle.adapters.timeouts import outcome_within
 from smdp_ref.oracle.operations import OPERATIONS
 from smdp_ref.oracle.operations.base import Call
-from smdp_ref.oracle.protocol import Fault, Reply
-from smdp_ref.oracle.timeouts import outcome_within
 from smdp_ref.paper.errors import InvalidParameterError, SmdpRefError
 
 __all__ = ["Adapter", "AdapterError", "CallableAdapter", "Functions"]
