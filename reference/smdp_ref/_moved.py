@@ -18,6 +18,7 @@ _SAME_NAME = {
     ("formats", "formats.tables"): "delimited headings numbers suspicions table totals",
     ("formats", "formats.workbooks"): "workbook workbook_reader",
     ("oracle", "oracle.adapters"): "adapter client process protocol server timeouts",
+    ("oracle", "oracle.searching"): "exploring search seeded",
 }
 MOVED = (
     {

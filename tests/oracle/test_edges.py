@@ -159,7 +159,7 @@ def test_a_sampler_is_allowed_the_accuracy_that_it_states(accuracy):
 
 
 def test_a_failure_keeps_only_the_digits_that_it_needs(monkeypatch):
-    monkeypatch.setattr("smdp_ref.oracle.search.SHRINK_SECONDS", 60)
+    monkeypatch.setattr("smdp_ref.oracle.searching.search.SHRINK_SECONDS", 60)
     functions = {"feedback": COARSE["feedback", "time to two decimals"]}
     report = check(CallableAdapter(functions), cases=[], only=["feedback"])
     call = report.operations["feedback"].smallest()[1].call

@@ -21,7 +21,7 @@ BREAKS = {name: pair for group in BREAKING.values() for name, pair in group.item
 
 @pytest.fixture(autouse=True)
 def brief_shrinking(monkeypatch, tmp_path):
-    monkeypatch.setattr("smdp_ref.oracle.search.SHRINK_SECONDS", 0.1)
+    monkeypatch.setattr("smdp_ref.oracle.searching.search.SHRINK_SECONDS", 0.1)
     monkeypatch.chdir(tmp_path)
 
 

@@ -156,7 +156,7 @@ def myopic(probabilities, rewards, times):
 
 @pytest.mark.parametrize("seed", range(3))
 def test_the_narrowest_models_catch_a_myopic_solver_and_shrink_in_kind(seed, monkeypatch):
-    monkeypatch.setattr("smdp_ref.oracle.search.SHRINK_SECONDS", 0.5)
+    monkeypatch.setattr("smdp_ref.oracle.searching.search.SHRINK_SECONDS", 0.5)
 
     def takes(probabilities, **rest):
         return is_mdp(**rest) and (np.array(probabilities) > 0).all()

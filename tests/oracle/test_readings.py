@@ -17,7 +17,7 @@ NEAREST = {"index": "nearest"}
 
 @pytest.fixture(autouse=True)
 def brief_shrinking(monkeypatch, tmp_path):
-    monkeypatch.setattr("smdp_ref.oracle.search.SHRINK_SECONDS", 0.1)
+    monkeypatch.setattr("smdp_ref.oracle.searching.search.SHRINK_SECONDS", 0.1)
     monkeypatch.chdir(tmp_path)
 
 

@@ -32,7 +32,7 @@ def report(tmp_path):
 
 @pytest.fixture(autouse=True)
 def brief_shrinking(monkeypatch):
-    monkeypatch.setattr("smdp_ref.oracle.search.SHRINK_SECONDS", 0.2)
+    monkeypatch.setattr("smdp_ref.oracle.searching.search.SHRINK_SECONDS", 0.2)
 
 
 @pytest.mark.parametrize(

@@ -13,7 +13,7 @@ import pytest
 from smdp_ref.oracle.adapters.adapter import CallableAdapter
 from smdp_ref.oracle.judging import Failure, Judge, Outcome
 from smdp_ref.oracle.rounding import FLOAT64
-from smdp_ref.oracle.search import search
+from smdp_ref.oracle.searching.search import search
 from smdp_ref.oracle.vectors import shipped_cases
 from tests.oracle.slipped_solvers import (
     coarse,

@@ -19,7 +19,7 @@ from smdp_ref.oracle.judging import Outcome
 
 @pytest.fixture(autouse=True)
 def empty_folder(monkeypatch, tmp_path):
-    monkeypatch.setattr("smdp_ref.oracle.search.SHRINK_SECONDS", 0.2)
+    monkeypatch.setattr("smdp_ref.oracle.searching.search.SHRINK_SECONDS", 0.2)
     monkeypatch.chdir(tmp_path)
 
 
@@ -118,9 +118,9 @@ def test_a_numpy_integer_is_a_count():
 @pytest.mark.parametrize(
     "move",
     [
-        lambda patch: patch.setitem(sys.modules, "smdp_ref.oracle.seeded", None),
+        lambda patch: patch.setitem(sys.modules, "smdp_ref.oracle.searching.seeded", None),
         lambda patch: patch.setattr(
-            "smdp_ref.oracle.seeded.SeededProvider.draw_integer", lambda self: 0
+            "smdp_ref.oracle.searching.seeded.SeededProvider.draw_integer", lambda self: 0
         ),
     ],
     ids=["the import fails", "a method gets other arguments"],

@@ -124,7 +124,9 @@ def test_a_run_is_cut_down_to_its_first_wrong_step():
 
 
 def test_the_search_finds_and_shrinks_what_the_vectors_miss(tmp_path, monkeypatch):
-    monkeypatch.setattr("smdp_ref.oracle.search.SHRINK_SECONDS", 600)  # So on a busy machine too.
+    monkeypatch.setattr(
+        "smdp_ref.oracle.searching.search.SHRINK_SECONDS", 600
+    )  # So on a busy machine too.
 
     def wrong_when_long(preferences):
         return np.argmax(preferences[:3])

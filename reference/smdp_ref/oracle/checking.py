@@ -215,7 +215,7 @@ def _search(
     """Also gives any notices about the search itself."""
     if examples == 0:
         return set()
-    from smdp_ref.oracle.search import Search
+    from smdp_ref.oracle.searching.search import Search
 
     def verdicts(trial: Trial) -> Sequence[Verdict]:
         return question.verdicts(judge, trial, is_searched=True)

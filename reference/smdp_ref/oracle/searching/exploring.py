@@ -130,7 +130,7 @@ class Exploration(Generic[T]):
     def _search_with_either_backend(self, condition: Callable[[T], bool]) -> None:
         """Our backend rests on Hypothesis's internals, which any new version may change."""
         try:
-            from smdp_ref.oracle.seeded import seeded_backend
+            from smdp_ref.oracle.searching.seeded import seeded_backend
 
             with seeded_backend(self._seed) as backend:
                 self._find(condition, backend)

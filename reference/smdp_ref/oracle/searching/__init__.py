@@ -1,0 +1,1 @@
+"""Run Hypothesis: collect generated inputs, and shrink one that fails."""
