@@ -19,6 +19,7 @@ _SAME_NAME = {
     ("formats", "formats.workbooks"): "workbook workbook_reader",
     ("oracle", "oracle.adapters"): "adapter client process protocol server timeouts",
     ("oracle", "oracle.searching"): "exploring search seeded",
+    ("oracle", "oracle.reports"): "causes failure_report reporting tallies",
 }
 MOVED = (
     {

@@ -12,7 +12,7 @@ from smdp_ref.oracle.large import FAMILIES
 from smdp_ref.oracle.operations import OPERATIONS
 from smdp_ref.oracle.operations.booking import BookingRun
 from smdp_ref.oracle.operations.solvers import Solve
-from smdp_ref.oracle.reporting import report_content, report_lines
+from smdp_ref.oracle.reports.reporting import report_content, report_lines
 from smdp_ref.oracle.rounding import FLOAT32, FLOAT64
 from smdp_ref.paper.simulator import PenaltyTiming
 from tests.oracle import second_opinion

@@ -17,7 +17,7 @@ from smdp_ref.oracle.judging import Judge, Outcome
 from smdp_ref.oracle.large import FAMILIES
 from smdp_ref.oracle.large.growing import Growth, Reach
 from smdp_ref.oracle.narrowing import NARROWINGS
-from smdp_ref.oracle.reporting import report_content, report_lines
+from smdp_ref.oracle.reports.reporting import report_content, report_lines
 from smdp_ref.oracle.rounding import FLOAT64
 from tests.oracle import second_opinion
 

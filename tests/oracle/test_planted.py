@@ -13,7 +13,7 @@ from smdp_ref.oracle.adapters.client import LineAdapter
 from smdp_ref.oracle.adapters.process import LineProcess
 from smdp_ref.oracle.checking import check
 from smdp_ref.oracle.judging import Outcome
-from smdp_ref.oracle.reporting import report_lines
+from smdp_ref.oracle.reports.reporting import report_lines
 from smdp_ref.oracle.rounding import FLOAT32, FLOAT64
 from tests.oracle import planted_c, planted_python
 

@@ -10,7 +10,7 @@ from smdp_ref.oracle.adapters.adapter import CallableAdapter
 from smdp_ref.oracle.checking import check
 from smdp_ref.oracle.known_wrong import MISTAKES
 from smdp_ref.oracle.operations.solvers import Solve
-from smdp_ref.oracle.reporting import report_lines
+from smdp_ref.oracle.reports.reporting import report_lines
 from smdp_ref.oracle.rounding import FLOAT64
 from smdp_ref.oracle.vectors import shipped_cases
 from tests.oracle import second_opinion

@@ -16,7 +16,7 @@ from smdp_ref.oracle.adapters.process import LineProcess
 from smdp_ref.oracle.checking import EXAMPLES, Progress, Report, check
 from smdp_ref.oracle.operations import OPERATIONS
 from smdp_ref.oracle.replay import FAILURES, load_cases, save_cases
-from smdp_ref.oracle.reporting import report_content, report_lines
+from smdp_ref.oracle.reports.reporting import report_content, report_lines
 from smdp_ref.oracle.rounding import FLOAT32, FLOAT64
 from smdp_ref.oracle.slips import exception_slip
 from smdp_ref.oracle.vectors import Case

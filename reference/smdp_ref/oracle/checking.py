@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING, Protocol
 
 from smdp_ref.oracle.accuracy import absolute_accuracy, relative_accuracy
 from smdp_ref.oracle.adapters.adapter import Adapter, AdapterError
-from smdp_ref.oracle.causes import leading_failures, smallest_leading
 from smdp_ref.oracle.edges import on_edge
 from smdp_ref.oracle.judging import Failure, Judge, Outcome, Trial, Verdict, as_it_is, until_failure
 from smdp_ref.oracle.known_wrong.matching import matching_mistake
@@ -17,8 +16,9 @@ from smdp_ref.oracle.operations import OPERATIONS
 from smdp_ref.oracle.operations.base import Call
 from smdp_ref.oracle.readings.choices import chosen_readings
 from smdp_ref.oracle.readings.matching import matching_reading
+from smdp_ref.oracle.reports.causes import leading_failures, smallest_leading
+from smdp_ref.oracle.reports.tallies import Report, Tally
 from smdp_ref.oracle.rounding import FLOAT64, Profile
-from smdp_ref.oracle.tallies import Report, Tally
 from smdp_ref.oracle.vectors import Case, shipped_cases
 from smdp_ref.paper.errors import InvalidParameterError
 from smdp_ref.paper.scalars import check_count

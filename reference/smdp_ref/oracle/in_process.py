@@ -10,7 +10,7 @@ from smdp_ref.oracle.adapters.adapter import CallableAdapter, Functions
 from smdp_ref.oracle.checking import EXAMPLES, Report, check
 from smdp_ref.oracle.readings.choices import as_mapping
 from smdp_ref.oracle.replay import FAILURES, load_cases, save_cases
-from smdp_ref.oracle.reporting import report_lines, reservations
+from smdp_ref.oracle.reports.reporting import report_lines, reservations
 from smdp_ref.oracle.rounding import FLOAT32, FLOAT64
 from smdp_ref.oracle.vectors import Case
 

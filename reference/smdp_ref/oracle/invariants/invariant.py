@@ -7,9 +7,9 @@ from typing import Generic, TypeVar
 
 from hypothesis.strategies import SearchStrategy
 
-from smdp_ref.oracle.failure_report import brief
 from smdp_ref.oracle.judging import Failure, Judge, Outcome, Trial, Verdict, as_it_is
 from smdp_ref.oracle.operations.base import Call
+from smdp_ref.oracle.reports.failure_report import brief
 from smdp_ref.oracle.slips import Slip, exception_slip, shape_slip
 
 C = TypeVar("C", bound=Call)

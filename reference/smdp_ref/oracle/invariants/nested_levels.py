@@ -2,11 +2,11 @@
 
 from hypothesis import strategies as st
 
-from smdp_ref.oracle.failure_report import brief
 from smdp_ref.oracle.invariants.invariant import Answered, Invariant, ask, of_kind
 from smdp_ref.oracle.invariants.statements import levels_are_monotone, limits_are_nested
 from smdp_ref.oracle.judging import Failure, Held, Judge, Trial, Verdict
 from smdp_ref.oracle.operations.protection import Emsr
+from smdp_ref.oracle.reports.failure_report import brief
 from smdp_ref.paper.emsr import raw_protection_levels
 
 

@@ -4,11 +4,11 @@ import math
 
 from hypothesis import strategies as st
 
-from smdp_ref.oracle.failure_report import brief
 from smdp_ref.oracle.invariants.invariant import Invariant, ask, of_kind
 from smdp_ref.oracle.invariants.statements import is_distribution
 from smdp_ref.oracle.judging import Held, Judge, Trial, Verdict
 from smdp_ref.oracle.operations.equations import Boltzmann
+from smdp_ref.oracle.reports.failure_report import brief
 
 _PLAIN_EXP_FAILS = 746
 """In float64, exp overflows above 710 and is 0 below -746."""

@@ -13,8 +13,8 @@ from smdp_ref.oracle.invariants.probabilities import PROBABILITIES
 from smdp_ref.oracle.invariants.rho_bound import RHO_BOUND
 from smdp_ref.oracle.invariants.step_size_ratios import STEP_SIZE_RATIOS
 from smdp_ref.oracle.judging import Judge, Trial, Verdict
+from smdp_ref.oracle.reports.tallies import Report, Tally
 from smdp_ref.oracle.rounding import FLOAT64, Profile
-from smdp_ref.oracle.tallies import Report, Tally
 from smdp_ref.oracle.vectors import Case
 from smdp_ref.paper.errors import InvalidParameterError
 

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 from enum import StrEnum
 from typing import Protocol
 
-from smdp_ref.oracle.failure_report import brief, input_line
 from smdp_ref.oracle.invariants.invariant import NO_ANSWER, Invariant
 from smdp_ref.oracle.invariants.question import INVARIANTS
 from smdp_ref.oracle.judging import Failure, Outcome
-from smdp_ref.oracle.reporting import closing_lines, common_content, narrowed_to
-from smdp_ref.oracle.tallies import Report, Tally
+from smdp_ref.oracle.reports.failure_report import brief, input_line
+from smdp_ref.oracle.reports.reporting import closing_lines, common_content, narrowed_to
+from smdp_ref.oracle.reports.tallies import Report, Tally
 from smdp_ref.oracle.vectors import Case
 
 _NO_PROOF = (

@@ -7,10 +7,10 @@ from functools import partial
 import msgspec
 from hypothesis.strategies import SearchStrategy
 
-from smdp_ref.oracle.causes import smallest_leading
 from smdp_ref.oracle.inputs import CALLS
 from smdp_ref.oracle.judging import Failure, Outcome, Trial, Verdict, until_failure
 from smdp_ref.oracle.operations.base import Call
+from smdp_ref.oracle.reports.causes import smallest_leading
 from smdp_ref.oracle.searching.exploring import Exploration
 
 __all__ = ["search"]

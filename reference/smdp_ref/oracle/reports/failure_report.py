@@ -8,7 +8,6 @@ from typing import TypeAlias
 
 import msgspec
 
-from smdp_ref.oracle.causes import by_equation
 from smdp_ref.oracle.expectation import Difference, Place
 from smdp_ref.oracle.judging import Failure
 from smdp_ref.oracle.large.growing import Reach
@@ -16,8 +15,9 @@ from smdp_ref.oracle.operations.base import Call
 from smdp_ref.oracle.operations.discounted import SolveDiscounted
 from smdp_ref.oracle.operations.solvers import Evaluate, Solve
 from smdp_ref.oracle.readings.choices import as_mapping, described, how_to_choose
+from smdp_ref.oracle.reports.causes import by_equation
+from smdp_ref.oracle.reports.tallies import Tally
 from smdp_ref.oracle.slips import SlipKind
-from smdp_ref.oracle.tallies import Tally
 from smdp_ref.oracle.vectors import Case
 
 Replay: TypeAlias = Callable[[Case], str]

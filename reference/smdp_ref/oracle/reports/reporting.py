@@ -2,18 +2,18 @@
 
 from collections.abc import Iterable, Iterator
 
-from smdp_ref.oracle.failure_report import (
+from smdp_ref.oracle.judging import Outcome, tie_warning
+from smdp_ref.oracle.narrowing import in_words
+from smdp_ref.oracle.operations import OPERATIONS
+from smdp_ref.oracle.readings.choices import as_mapping
+from smdp_ref.oracle.reports.failure_report import (
     Replay,
     failure_content,
     failure_lines,
     input_line,
     reach_text,
 )
-from smdp_ref.oracle.judging import Outcome, tie_warning
-from smdp_ref.oracle.narrowing import in_words
-from smdp_ref.oracle.operations import OPERATIONS
-from smdp_ref.oracle.readings.choices import as_mapping
-from smdp_ref.oracle.tallies import Report, Tally
+from smdp_ref.oracle.reports.tallies import Report, Tally
 from smdp_ref.oracle.vectors import Case
 
 __all__ = ["Replay", "report_content", "report_lines"]

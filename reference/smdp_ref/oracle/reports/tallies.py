@@ -4,12 +4,12 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
-from smdp_ref.oracle.causes import smallest_leading
 from smdp_ref.oracle.judging import Coverage, Failure, Held, Outcome, Verdict
 from smdp_ref.oracle.large.growing import Reach
 from smdp_ref.oracle.operations.base import Call
 from smdp_ref.oracle.readings.choices import Reading
 from smdp_ref.oracle.readings.matching import OtherReading
+from smdp_ref.oracle.reports.causes import smallest_leading
 from smdp_ref.oracle.rounding import Profile
 from smdp_ref.oracle.vectors import Case
 

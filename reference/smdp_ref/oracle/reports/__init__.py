@@ -1,0 +1,1 @@
+"""Count the verdicts of a check, and word them."""
