@@ -23,10 +23,19 @@ def test_a_released_module_has_its_names(path):
 def test_an_old_path_is_the_new_module_however_it_is_reached():
     program = """
 import smdp_ref
+assert smdp_ref.formats.fares.fares_csv.read_fares is smdp_ref.read_fares
+assert smdp_ref.study.learning.learn_model is smdp_ref.learn_model
 assert smdp_ref.formats.model_csv.read_model is smdp_ref.read_model
 from smdp_ref.formats import arrays
 import smdp_ref.formats.arrays, smdp_ref.formats.models.arrays
 assert arrays is smdp_ref.formats.arrays is smdp_ref.formats.models.arrays
-assert not hasattr(smdp_ref.formats, "misspelt")
+assert not hasattr(smdp_ref.formats, "misspelt") and not hasattr(smdp_ref, "__main__")
 """
     subprocess.run([sys.executable, "-c", program], check=True)
+
+
+def test_an_equation_loads_no_reader_and_no_solver():
+    program = "import sys, smdp_ref.paper.updates; print(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-c", program], text=True).split()
+    others = {name for name in loaded if name.startswith("smdp_ref.") and ".paper" not in name}
+    assert others == {"smdp_ref._moved", "smdp_ref.exact", "smdp_ref.formats"}

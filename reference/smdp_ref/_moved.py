@@ -1,6 +1,6 @@
 """Import paths of earlier releases. Each gives the very module that has taken its place."""
 
-import importlib
+import importlib.util
 import sys
 from collections.abc import Sequence
 from functools import partial
@@ -45,15 +45,20 @@ class _Forwarder(MetaPathFinder, Loader):
         sys.modules[module.__name__] = importlib.import_module(MOVED[module.__name__])
 
 
-def _attribute(package: str, name: str) -> ModuleType:
-    if f"{package}.{name}" not in MOVED:
+def submodule(package: str, name: str) -> ModuleType:
+    """A module that is reached as an attribute, though nothing has loaded it yet."""
+    path = f"{package}.{name}"
+    if name.startswith("_") or not name.isidentifier() or importlib.util.find_spec(path) is None:
         raise AttributeError(f"module {package!r} has no attribute {name!r}")
-    return importlib.import_module(f"{package}.{name}")
+    module = importlib.import_module(path)
+    if hasattr(module, "__path__"):
+        forward_attributes(path)
+    return module
 
 
 def forward_attributes(package: str) -> None:
     """For `smdp_ref.old.path` after a plain `import smdp_ref`."""
-    vars(importlib.import_module(package))["__getattr__"] = partial(_attribute, package)
+    vars(importlib.import_module(package))["__getattr__"] = partial(submodule, package)
 
 
 def forward() -> None:
