@@ -108,11 +108,18 @@ def test_a_row_of_the_twenty_is_what_airline_gives(cli):
     rows = cli("compare", "airline", "--quick", "--json", "--out", "out").json["airline"]
     words = "--steps", 2000, "--flights", 10, "--json"
     single = cli("airline", "4-FS2e", *words).json
-    assert [rows[-1][name] for name in POLICIES] == [p["rho"] for p in single["policies"].values()]
+    for name in set(POLICIES) - {"critic-paper"}:  # Only --quick cuts its learning short.
+        assert rows[-1][name] == single["policies"][name]["rho"]
     late = cli("airline", "4-FS2e", *words, "--penalty-timing", "departure").json
     assert rows[-1]["critic-best-departure"] == late["policies"]["critic-best"]["rho"]
     with Path("out/airline.csv").open() as file:
         assert [row["system"] for row in csv.DictReader(file)] == [row["system"] for row in rows]
+
+
+def test_steps_do_not_shorten_the_papers_critic(cli):
+    found = cli("airline", "3-FS2a", "--steps", 1, "--flights", 200, "--json").json["policies"]
+    assert found["critic-paper"]["rho"] == pytest.approx(232.40, rel=0.03)  # Table 4
+    assert found["critic-best"]["rho"] < 220
 
 
 def test_only_the_papers_rule_oversells_and_the_output_says_so(cli):

@@ -55,7 +55,9 @@ def _store(
 
 def _airline(options: argparse.Namespace) -> None:
     seeds = options.seeds or 1
-    effort = Effort(options.seed, *((_QUICK_STEPS, _QUICK_FLIGHTS) if options.quick else ()))
+    effort = Effort(options.seed)
+    if options.quick:
+        effort = Effort(options.seed, _QUICK_STEPS, _QUICK_FLIGHTS, paper_flights=_QUICK_FLIGHTS)
     with progress_bar("Twenty systems") as progress, process_pool(options.workers) as pool:
         systems = compare_systems(effort, seeds, pool, progress)
     rows = [

@@ -52,13 +52,16 @@ class Effort:
 
     seed: int = 0
     steps: int = BEST_STEPS
-    """About how long critic-best learns. critic-paper stops earlier, after 1,000 flights."""
+    """About how long critic-best learns."""
     flights: int | None = None
     """For the evaluation; by default 400,000 customers, and up to three times that if needed."""
     timing: PenaltyTiming = PenaltyTiming.BOOKING
+    paper_flights: int = FULL.learning_flights
+    """How long critic-paper learns, whatever `steps` is."""
 
     def __post_init__(self) -> None:
         check_count(self.steps, "steps", least=1)
+        check_count(self.paper_flights, "paper_flights", least=1)
         check_count(2 if self.flights is None else self.flights, "flights", least=2)
 
 
@@ -117,7 +120,10 @@ def compare(
     }
     critics = critics or {
         "critic-paper": _learn(
-            airline, divisor or default_divisor(airline), effort, lambda _: None
+            airline,
+            divisor or default_divisor(airline),
+            effort,
+            lambda share: progress(int(20 * share), _STAGES),
         ),
         "critic-best": _learn(
             airline, None, effort, lambda share: progress(20 + int(55 * share), _STAGES)
@@ -208,7 +214,7 @@ def _learn(
     flights = math.ceil(effort.steps / airline.demand)
     settings, purpose = BEST_SETTINGS, "learn/best"
     if divisor is not None:
-        flights = min(flights, FULL.learning_flights)
+        flights = effort.paper_flights
         settings, purpose = PAPER_AIRLINE_SETTINGS, "learn/paper"
     is_fine = divisor is None and is_tight(airline)
     observe = observer(airline, divisor, is_fine)
