@@ -1,15 +1,23 @@
-"""The numbers that go through the formulas: one state of a model, and one step on it."""
+"""The numbers that go through the formulas. They are all about one step of one run."""
 
 import math
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
 
+from smdp_ref.annotated.settling import prediction_through, settled_gain
 from smdp_ref.annotated.terms import Term, family, symbol
 from smdp_ref.annotated.worked import Worked
 from smdp_ref.exact.average import Solution
-from smdp_ref.paper.critic import Settings
+from smdp_ref.extensions.resting.results import Prediction
+from smdp_ref.paper.critic import Settings, Step
+from smdp_ref.paper.errors import TooLargeError
 from smdp_ref.paper.model import SMDP, Outcome, Row
+from smdp_ref.routes import solve_discounted
+from smdp_ref.study.assessment import optimum
+
+ByState = Sequence[Fraction] | Sequence[float]
 
 
 def _as_float(number: Fraction | float) -> float:
@@ -20,49 +28,94 @@ def _as_float(number: Fraction | float) -> float:
         return math.inf if number > 0 else -math.inf
 
 
+def _dullness(worked: Worked) -> int:
+    """A formula shows less with zeros, with a step that stays put, and with only one action."""
+    step = worked.traced.step
+    terms = step.old_value, step.next_value, step.old_preferences[step.action], step.reward
+    stays = step.state == step.next_state
+    is_forced = len(step.probabilities) == 1
+    return terms.count(0) + 2 * stays + 6 * is_forced
+
+
+def _values_before(step: Step[int, float], steps: Sequence[Worked], size: int) -> list[float]:
+    values = [0.0] * size
+    for earlier in steps[: step.k - 1]:
+        values[earlier.traced.step.state] = earlier.traced.step.value
+    return values
+
+
+def _discounted_values(model: SMDP, rho: Fraction | float, discount: float) -> ByState | None:
+    """A ρ* in floats means that the model is too big for an exact solve."""
+    if isinstance(rho, Fraction):
+        with suppress(TooLargeError):
+            return solve_discounted(model, rho, discount).values
+    return None
+
+
 @dataclass(frozen=True)
 class Example:
-    """Section 2 and Section 4 are shown at the optimum, with its bias as V."""
+    """The step gives i, a and j. Three tables are called V, and each equation takes its own."""
 
     model: SMDP
     settings: Settings[float]
+    worked: Worked
     best: Solution[Fraction] | Solution[float]
-    state: int
-    step: Worked
+    """Its bias is the V of Equation (1)."""
+    discounted_values: ByState | None
+    """J, the V of Equation (2) at ρ*. None if the model is too big."""
+    learned_values: Sequence[float]
+    """The learner's V, just before the step."""
+    prediction: Prediction | None
+    """Under the run's own λ and q_0. None if the model is too big."""
 
     @classmethod
-    def of(
-        cls,
-        model: SMDP,
-        settings: Settings[float],
-        best: Solution[Fraction] | Solution[float],
-        steps: Sequence[Worked],
-    ) -> "Example":
-        """A state with a choice and short rows, and a step with few zeros."""
-
-        def clutter(state: int) -> tuple[int, int]:
-            own = model.rows[state]
-            return len(own) == 1, abs(len(own) - 2) + abs(len(own[best.policy[state]]) - 2)
-
-        def zeros(worked: Worked) -> tuple[int, int]:
-            step = worked.traced.step
-            is_forced = len(step.probabilities) == 1
-            terms = step.old_value, step.next_value, step.old_preferences[step.action], step.reward
-            return terms.count(0) + 2 * (step.state == step.next_state) + 3 * is_forced, step.k
-
+    def of(cls, model: SMDP, settings: Settings[float], steps: Sequence[Worked]) -> "Example":
+        """For the first of the steps that show most."""
+        worked = min(steps, key=_dullness)
+        step = worked.traced.step
+        best = optimum(model)
         return cls(
-            model, settings, best, min(range(len(model.rows)), key=clutter), min(steps, key=zeros)
+            model,
+            settings,
+            worked,
+            best,
+            _discounted_values(model, best.gain[step.state], settings.discount),
+            _values_before(step, steps, len(model.rows)),
+            prediction_through(step.old_rho, model, settings),
         )
 
     @property
-    def action(self) -> int:
-        """The optimal one."""
-        return self.best.policy[self.state]
+    def step(self) -> Step[int, float]:
+        """The step's record."""
+        return self.worked.traced.step
 
     @property
-    def rho(self) -> Term:
-        """ρ*."""
-        return symbol("ρ", self.best.gain[self.state])
+    def actions(self) -> range:
+        """Those of state i."""
+        return range(len(self.model.rows[self.step.state]))
+
+    @property
+    def best_rho(self) -> Term:
+        """ρ*, from state i."""
+        return symbol("ρ", self.best.gain[self.step.state])
+
+    @property
+    def has_one_gain(self) -> bool:
+        """Whether the best gain is the same from every start, as Equation (1) needs."""
+        least, most = min(self.best.gain), max(self.best.gain)
+        return math.isclose(least, most) if isinstance(most, float) else least == most
+
+    @property
+    def learned_rho(self) -> Term:
+        """The learner's ρ, just before the step."""
+        return symbol("ρ", self.step.old_rho)
+
+    @property
+    def settled_gain(self) -> float | None:
+        """What the learner would earn in the end, if that ρ were held still."""
+        if self.prediction is None:
+            return None
+        return settled_gain(self.prediction, self.step.old_rho)
 
     @property
     def discount(self) -> Term:
@@ -70,32 +123,24 @@ class Example:
         return symbol("λ", self.settings.discount)
 
     def _outcomes(self, action: int | None) -> Row[Fraction]:
-        return self.model.rows[self.state][self.action if action is None else action]
+        return self.model.rows[self.step.state][self.step.action if action is None else action]
 
     def row(self, action: int | None = None) -> Row[Term]:
-        """The outcomes of an action, which lead to j_1, j_2 and so on. Entry 0 of `values` is i."""
+        """The outcomes of an action, which lead to j_1, j_2 and so on. Entry 0 of `along` is i."""
         outcomes = self._outcomes(action)
         chances = family("p(i, a, {})", "j", [each.probability for each in outcomes])
         rewards = family("r(i, a, {})", "j", [each.reward for each in outcomes])
         times = family("t(i, a, {})", "j", [each.time for each in outcomes])
         return [Outcome(n + 1, chances[n], rewards[n], times[n]) for n in range(len(outcomes))]
 
-    def values(self, action: int | None = None, name: str = "V") -> list[Term]:
-        """The optimal bias, under `name`: at i, and then at each next state of `row`."""
-        return self._along(action, name, self.best.bias)
+    @property
+    def outcome(self) -> Outcome[Term]:
+        """The one of `row` that came up."""
+        next_states = [each.next_state for each in self._outcomes(None)]
+        return self.row()[next_states.index(self.step.next_state)]
 
-    def gains(self) -> list[Term]:
-        """The best gain at the same states."""
-        return self._along(None, "g", self.best.gain)
-
-    def _along(
-        self, action: int | None, name: str, table: Sequence[Fraction] | Sequence[float]
-    ) -> list[Term]:
-        states = [self.state, *(each.next_state for each in self._outcomes(action))]
+    def along(self, table: ByState, action: int | None = None, name: str = "V") -> list[Term]:
+        """A table's entries, under `name`: at i, and then at each next state of `row`."""
+        states = [self.step.state, *(each.next_state for each in self._outcomes(action))]
         here, *ahead = [_as_float(table[state]) for state in states]
         return [symbol(f"{name}(i)", here), *family(f"{name}({{}})", "j", ahead)]
-
-    @property
-    def actions(self) -> range:
-        """Those of the state."""
-        return range(len(self.model.rows[self.state]))

@@ -1,10 +1,11 @@
 """How each equation of Sections 2 to 4 is called to make its formula. Only left sides are typed."""
 
+import math
 from collections.abc import Callable, Sequence
 from fractions import Fraction
-from typing import NamedTuple, cast
+from typing import cast
 
-from smdp_ref.annotated.example import Example
+from smdp_ref.annotated.example import ByState, Example
 from smdp_ref.annotated.indexing import tending_to_zero
 from smdp_ref.annotated.lifting import lifted
 from smdp_ref.annotated.terms import Line, Member, Term, as_term, exp, family, log, symbol
@@ -57,16 +58,27 @@ def average_reward(x: Example) -> Lines:
 
 
 def expected_next_value(x: Example) -> Lines:
-    return [Line("", lifted(bellman.expected_next_value)(x.row(), x.values()))]
+    return [Line("", lifted(bellman.expected_next_value)(x.row(), x.along(x.best.bias)))]
 
 
 def action_value(x: Example) -> Lines:
-    return [Line("B(i, a)", lifted(bellman.action_value, **_means())(x.row(), x.rho, x.values()))]
+    bracket = lifted(bellman.action_value, **_means())
+    return [Line("B(i, a)", bracket(x.row(), x.best_rho, x.along(x.best.bias)))]
+
+
+def _discounted_values(x: Example) -> ByState:
+    """Where J is not known, any table will do for the formula in symbols."""
+    return x.discounted_values or x.best.bias
+
+
+def _discounted_line(x: Example, left: str, term: Term) -> Lines:
+    return [Line(left, term, has_numbers=x.discounted_values is not None)]
 
 
 def discounted_action_value(x: Example) -> Lines:
     bracket = lifted(bellman.discounted_action_value, **_means())
-    return [Line("B_λ(i, a)", bracket(x.row(), x.rho, x.discount, x.values()))]
+    term = bracket(x.row(), x.best_rho, x.discount, x.along(_discounted_values(x)))
+    return _discounted_line(x, "B_λ(i, a)", term)
 
 
 def _over_actions(x: Example, function: Callable[..., object], discounted: bool) -> Term:
@@ -74,12 +86,14 @@ def _over_actions(x: Example, function: Callable[..., object], discounted: bool)
     if discounted:
         name = "B_λ"
         bracket: Callable[..., Term] = bellman.discounted_action_value
-        arguments = [x.rho, x.discount]
+        arguments = [x.best_rho, x.discount]
+        table = _discounted_values(x)
     else:
         name = "B"
         bracket = bellman.action_value
-        arguments = [x.rho]
-    values = [bracket(x.row(a), *arguments, x.values(a)).value for a in x.actions]
+        arguments = [x.best_rho]
+        table = x.best.bias
+    values = [bracket(x.row(a), *arguments, x.along(table, a)).value for a in x.actions]
     brackets = family(f"{name}(i, {{}})", "a", values)
 
     def as_symbol(action: int, *_: object) -> Term:
@@ -91,40 +105,43 @@ def _over_actions(x: Example, function: Callable[..., object], discounted: bool)
 
 
 def bellman_backup(x: Example) -> Lines:
-    return [Line("V(i)", _over_actions(x, bellman.bellman_backup, discounted=False))]
+    term = _over_actions(x, bellman.bellman_backup, discounted=False)
+    return [Line("V(i)", term, has_numbers=x.has_one_gain)]
 
 
 def deciding_line(x: Example) -> Lines:
     """The two lines, by the functions that the check calls."""
-    gain = x.gains()
-    bias = x.values(name="h")
-    return [
-        Line("g(i)", lifted(bellman.expected_next_value)(x.row(), gain), "≥"),
-        Line("h(i)", lifted(bellman.action_value, **_means())(x.row(), gain[0], bias), "≥"),
-    ]
+    gain = x.along(x.best.gain, name="g")
+    bias = x.along(x.best.bias, name="h")
+    ahead = lifted(bellman.expected_next_value)(x.row(), gain)
+    worth = lifted(bellman.action_value, **_means())(x.row(), gain[0], bias)
+    keeps_the_gain = math.isclose(ahead.value, gain[0].value)
+    return [Line("g(i)", ahead, "≥"), Line("h(i)", worth, "≥", has_numbers=keeps_the_gain)]
 
 
 def greedy_policy(x: Example) -> Lines:
-    return [Line("d(i)", _over_actions(x, bellman.greedy_policy, discounted=False))]
+    term = _over_actions(x, bellman.greedy_policy, discounted=False)
+    return [Line("d(i)", term, has_numbers=x.has_one_gain)]
 
 
 def discounted_backup(x: Example) -> Lines:
-    return [Line("V(i)", _over_actions(x, bellman.discounted_backup, discounted=True), "←")]
+    term = _over_actions(x, bellman.discounted_backup, discounted=True)
+    return _discounted_line(x, "V(i)", term)
 
 
 def discounted_greedy_policy(x: Example) -> Lines:
-    return [Line("d(i)", _over_actions(x, bellman.discounted_greedy_policy, discounted=True))]
+    term = _over_actions(x, bellman.discounted_greedy_policy, discounted=True)
+    return _discounted_line(x, "d(i)", term)
 
 
 def rho_mdp_reward(x: Example) -> Lines:
-    outcome = x.row()[0]
-    reward = outcome.reward.named("r(i, a, j)")
-    time = outcome.time.named("t(i, a, j)")
-    return [Line("", bellman.rho_mdp_reward(reward, time, x.rho))]
+    reward = x.outcome.reward.named("r(i, a, j)")
+    time = x.outcome.time.named("t(i, a, j)")
+    return [Line("", bellman.rho_mdp_reward(reward, time, x.best_rho))]
 
 
 def reinforce(x: Example) -> Lines:
-    step = x.step.traced.step
+    step = x.step
     terms = (
         symbol("X", step.old_value),
         symbol("μ", step.step_sizes.beta),
@@ -134,11 +151,11 @@ def reinforce(x: Example) -> Lines:
 
 
 def feedback(x: Example) -> Lines:
-    return [x.step.feedback]
+    return [x.worked.feedback]
 
 
 def boltzmann_probabilities(x: Example) -> Lines:
-    step = x.step.traced.step
+    step = x.step
     preferences = family("P(i, {})", "b", step.old_preferences)
     chosen = preferences[step.action]
     preferences[step.action] = chosen.named("P(i, a)", chosen.member)
@@ -148,12 +165,12 @@ def boltzmann_probabilities(x: Example) -> Lines:
 
 
 def update_preference(x: Example) -> Lines:
-    return [x.step.preference]
+    return [x.worked.preference]
 
 
 def project(x: Example) -> Lines:
     """Once for each branch."""
-    actual, bound = x.step.preference.term.value, x.settings.bound
+    actual, bound = x.worked.preference.term.value, x.settings.bound
     own = (actual > bound) - (actual < -bound)
     lines = []
     for side in (-1, 1, 0):
@@ -165,72 +182,76 @@ def project(x: Example) -> Lines:
 
 
 def update_value(x: Example) -> Lines:
-    return [x.step.value]
+    return [x.worked.value]
 
 
 def accumulate(x: Example) -> Lines:
-    return x.step.totals
+    return x.worked.totals
 
 
 def update_rho(x: Example) -> Lines:
-    return [x.step.rho]
+    return [x.worked.rho]
 
 
 def learned_action(x: Example) -> Lines:
-    step = x.step.traced.step
-    row = family("P(l, {})", "b", step.old_preferences)
-    tables = critic.Tables({}, {0: row}, step.k, x.rho, x.rho, x.rho)
+    """As if the run ended with this step."""
+    preferences = list(x.step.old_preferences)
+    preferences[x.step.action] = x.step.preference
+    unused = as_term(0)
+    row = family("P(l, {})", "b", preferences)
+    tables = critic.Tables({}, {0: row}, x.step.k, unused, unused, unused)
     return [Line("d(l)", as_term(lifted(critic.learned_action)(tables, 0)))]
 
 
 def a2_ratios(x: Example) -> Lines:
-    sizes = step_sizes.StepSizes(*(line.term.named(line.left) for line in x.step.sizes))
+    sizes = step_sizes.StepSizes(*(line.term.named(line.left) for line in x.worked.sizes))
     return [Line("", tending_to_zero(ratio)) for ratio in step_sizes.a2_ratios(sizes)]
 
 
 def printed_step_sizes(x: Example) -> Lines:
-    k = symbol("k", x.step.traced.step.k + 1)
-    return [*map(Line, "αβγ", step_sizes.printed_step_sizes(k, log(k)))]
+    ahead = symbol("k", x.step.k) + 1
+    n = ahead.named("n")
+    return [Line("n", ahead), *map(Line, "αβγ", step_sizes.printed_step_sizes(n, log(n)))]
 
 
 def _feedback_symbols(x: Example) -> Callable[..., Term]:
     """A stand-in with which the feedback of each outcome stays one symbol, F(j)."""
-    values = x.values()
+    values = x.along(x.learned_values)
     signals = [
-        updates.feedback(reward, time, x.rho, x.discount, values[0], values[j]).value
+        updates.feedback(reward, time, x.learned_rho, x.discount, values[0], values[j]).value
         for j, _, reward, time in x.row()
     ]
     symbols = family("F({})", "j", signals)
     return lambda outcome, *_: symbols[outcome.next_state - 1]
 
 
-def _drift(x: Example, action: int | None = None) -> float:
-    return convergence.actor_drift(x.row(action), 0, x.rho, x.discount, x.values(action)).value
+def _drift(x: Example, action: int) -> float:
+    values = x.along(x.learned_values, action)
+    return convergence.actor_drift(x.row(action), 0, x.learned_rho, x.discount, values).value
 
 
 def actor_drift(x: Example) -> Lines:
     drift = lifted(convergence.actor_drift, _sampled_feedback=_feedback_symbols(x))
-    return [Line("f(i, a)", drift(x.row(), 0, x.rho, x.discount, []))]
+    return [Line("f(i, a)", drift(x.row(), 0, x.learned_rho, x.discount, []))]
 
 
 def actor_noise(x: Example) -> Lines:
     noise = lifted(
         convergence.actor_noise,
-        _sampled_feedback=_feedback_symbols(x),
-        actor_drift=lambda *_: symbol("f(i, a)", _drift(x)),
+        _sampled_feedback=lambda *_: symbol("F", x.step.feedback),
+        actor_drift=lambda *_: symbol("f(i, a)", _drift(x, x.step.action)),
     )
-    return [Line("M_x", noise(x.row()[0], x.row(), 0, x.rho, x.discount, []))]
+    return [Line("M_x", noise(x.outcome, x.row(), 0, x.learned_rho, x.discount, []))]
 
 
 def _critic_drift(x: Example) -> Term:
-    """Under a policy that takes each action as often as the others."""
-    chances = family("π({})", "a", [Fraction(1, len(x.actions)) for _ in x.actions])
+    chances = family("π({})", "a", x.step.probabilities)
     drifts = family("f(i, {})", "a", [_drift(x, action) for action in x.actions])
     # An action's index stands in for its row.
     run: Callable[..., Term] = lifted(
         convergence.critic_drift, actor_drift=lambda action, *_: drifts[action]
     )
-    return run(x.actions, chances, 0, x.rho, x.discount, [])
+    return run(x.actions, chances, 0, x.learned_rho, x.discount, [])
 
 
 def critic_drift(x: Example) -> Lines:
@@ -238,36 +259,21 @@ def critic_drift(x: Example) -> Lines:
 
 
 def critic_noise(x: Example) -> Lines:
-    mean = _critic_drift(x).named("g_i")
     noise = lifted(
         convergence.critic_noise,
-        _sampled_feedback=_feedback_symbols(x),
-        critic_drift=lambda *_: mean,
+        _sampled_feedback=lambda *_: symbol("F", x.step.feedback),
+        critic_drift=lambda *_: _critic_drift(x).named("g_i"),
     )
-    return [Line("M_y", noise(x.row()[0], [], [], 0, x.rho, x.discount, []))]
+    return [Line("M_y", noise(x.outcome, [], [], 0, x.learned_rho, x.discount, []))]
 
 
-class _RhoTerms(NamedTuple):
-    """Those of the example's step."""
-
-    rho: Term
-    gamma: Term
-    drift: Term
-    settled_drift: Term
-    """The drift that ρ would have under the optimal policy."""
-
-
-def _rho_terms(x: Example) -> _RhoTerms:
-    step = x.step.traced.step
-    rho = symbol("ρ", step.old_rho)
-    gamma = symbol("γ", step.step_sizes.gamma)
-    drift = convergence.rho_drift(symbol("R", step.total_reward), symbol("T", step.total_time), rho)
-    settled = convergence.rho_drift(x.rho, as_term(1), rho).named("h_ρ(P(ρ), V(ρ), ρ)")
-    return _RhoTerms(rho, gamma, drift, settled)
+def _rho_drift(x: Example) -> Term:
+    totals = symbol("R", x.step.total_reward), symbol("T", x.step.total_time)
+    return convergence.rho_drift(*totals, x.learned_rho)
 
 
 def rho_drift(x: Example) -> Lines:
-    return [Line("h_ρ", _rho_terms(x).drift)]
+    return [Line("h_ρ", _rho_drift(x))]
 
 
 def rho_bound(x: Example) -> Lines:
@@ -285,24 +291,38 @@ def rho_bound(x: Example) -> Lines:
     return [Line("Q", lifted(convergence.rho_bound)([[row]]))]
 
 
+def _settled_drift(x: Example) -> Term:
+    """R / T is then the settled gain. Where that is not known, any number will do for symbols."""
+    drift = convergence.rho_drift(x.settled_gain or 0.0, 1.0, x.step.old_rho)
+    return symbol("h_ρ(P(ρ), V(ρ), ρ)", drift)
+
+
+def _tracking_error(x: Example) -> Term:
+    return convergence.tracking_error(_rho_drift(x).named("h_ρ(P, V, ρ)"), _settled_drift(x))
+
+
 def tracking_error(x: Example) -> Lines:
-    _, _, drift, settled = _rho_terms(x)
-    return [Line("δ", convergence.tracking_error(drift.named("h_ρ(P, V, ρ)"), settled))]
+    return [Line("δ", _tracking_error(x), has_numbers=x.settled_gain is not None)]
 
 
 def rho_recursion(x: Example) -> Lines:
-    rho, gamma, drift, _ = _rho_terms(x)
-    return [Line("ρ", convergence.rho_recursion(rho, gamma, drift.named("h_ρ")), "←")]
+    gamma = symbol("γ", x.step.step_sizes.gamma)
+    term = convergence.rho_recursion(x.learned_rho, gamma, _rho_drift(x).named("h_ρ"))
+    return [Line("ρ", term, "←")]
+
+
+def _rho_error(x: Example) -> Term:
+    return convergence.rho_error(x.learned_rho, x.best_rho.named("ρ*"))
 
 
 def rho_error(x: Example) -> Lines:
-    return [Line("Δ", convergence.rho_error(_rho_terms(x).rho, x.rho.named("ρ*")))]
+    return [Line("Δ", _rho_error(x))]
 
 
 def next_rho_error(x: Example) -> Lines:
-    _, gamma, _, settled = _rho_terms(x)
-    error, tracking = (lines(x)[0] for lines in (rho_error, tracking_error))
+    error = _rho_error(x).named("Δ")
+    gamma = symbol("γ", x.step.step_sizes.gamma)
     term = convergence.next_rho_error(
-        error.term.named("Δ"), gamma, settled, tracking.term.named("δ")
+        error, gamma, _settled_drift(x), _tracking_error(x).named("δ")
     )
-    return [Line("Δ", term, "←")]
+    return [Line("Δ", term, "←", has_numbers=x.settled_gain is not None)]

@@ -22,7 +22,6 @@ from smdp_ref.extensions.schedules import default_settings
 from smdp_ref.extensions.side_steps import SHARE, RoamableModel, learn_with_side_steps
 from smdp_ref.paper.critic import PAPER_SETTINGS, Settings
 from smdp_ref.paper.model import SMDP
-from smdp_ref.study.assessment import optimum
 from smdp_ref.study.diagnosis import nearest_rest_point, quick_prediction
 from smdp_ref.study.learning import History
 from smdp_ref.study.tracing import trace
@@ -49,7 +48,9 @@ def _frames(steps: Sequence[Worked]) -> list[Frame]:
     return frames
 
 
-def _curves(model: SMDP, seed: int) -> dict[str, list[tuple[int, float]]]:
+def _curves(
+    model: SMDP, followed: Settings[float], seed: int
+) -> dict[str, list[tuple[int, float]]]:
     """A step takes longer where there is much to choose from."""
     widest = max(len(own) + max(map(len, own)) for own in model.rows)
     simulator, steps = RoamableModel(model, float), _LONG_RUN * 20 // max(widest, 20) or 1
@@ -59,7 +60,7 @@ def _curves(model: SMDP, seed: int) -> dict[str, list[tuple[int, float]]]:
         tables = learn_with_side_steps(simulator, settings, steps, seed, history, share)
         return [*((step.k, step.rho) for step in history.steps), (steps, tables.rho)]
 
-    return {"default": curve(default_settings(steps), SHARE), "paper": curve(PAPER_SETTINGS, 0)}
+    return {"default": curve(default_settings(steps), SHARE), "followed": curve(followed, 0)}
 
 
 def _label(text: str, longest: int = _LONGEST_LABEL) -> str:
@@ -96,14 +97,14 @@ def _code_style(name: str) -> Markup:
 def page(model: SMDP, name: str, settings: Settings[float], steps: int, seed: int) -> str:
     """The whole page. The stepper takes `steps` steps under `settings`."""
     worked = list(worked_steps(trace(model, settings, steps, seed)[0], settings))
-    example = Example.of(model, settings, optimum(model), worked)
-    default = default_settings()
-    curves = _curves(model, seed)
+    example = Example.of(model, settings, worked)
+    curves = _curves(model, settings, seed)
     levels = {"best": float(example.best.gain[0])}
-    predicted = quick_prediction(model, default)
+    predicted = quick_prediction(model, default_settings())
     if rest := nearest_rest_point(predicted, curves["default"][-1][1]):
         levels["rest"] = rest.rho
 
+    own = example.prediction
     trapped = find(ERRATUM_7, _TRAP_SETTINGS, lambda _rho: None)
 
     templates = jinja2.Environment(
@@ -116,6 +117,7 @@ def page(model: SMDP, name: str, settings: Settings[float], steps: int, seed: in
     templates.globals.update(
         around=_around, drawings=drawings, model=model, example=example, settings=settings,
         diagram=drawings.diagram(model), system=airline_formulas.NAME,
+        is_as_printed=settings.schedule is PAPER_SETTINGS.schedule,
     )  # fmt: skip
     return templates.get_template("page.html").render(
         name=name,
@@ -125,7 +127,7 @@ def page(model: SMDP, name: str, settings: Settings[float], steps: int, seed: in
         plot=drawings.plot(curves, levels),
         ends={name: curve[-1] for name, curve in curves.items()},
         levels=levels,
-        own_rests=predicted and (rest_drawing(predicted), predicted, default),
+        own_rests=own and (rest_drawing(own), own, settings),
         trap_rests=(rest_drawing(trapped), trapped, _TRAP_SETTINGS),
         light_code=_code_style("default"),
         dark_code=_code_style("github-dark"),
