@@ -1,4 +1,13 @@
-"""Each step of the proof of A1 in docs/claims.md. An inequality's slack is a symbol that is ≥ 0."""
+"""Each step of the proof of A1 in docs/claims.md. An inequality's slack is a symbol that is ≥ 0.
+
+Steps 1 to 5 are `a1-shift`, `a1-monotone`, `a1-averaging`, `a1-rate` and `a1-transient`. They use
+chains of three or four states where they need one.
+
+`a1-threshold` is the bound on λ̄ that follows. If span(h) is 0, or if every policy is optimal,
+nothing is lost at any λ, and λ̄ is 0. Otherwise take each policy that is not optimal, with its loss
+from its worst start, and call the least of these losses the gap. The bound falls below the gap once
+λ passes 1 - gap × t_min / span(h). So λ̄ is at most that number, or is 0 if that is negative.
+"""
 
 from collections.abc import Sequence
 from fractions import Fraction

@@ -8,7 +8,7 @@ import sys
 from pathlib import Path
 from types import SimpleNamespace
 
-from smdp_ref.annotated.notes import Claim
+from smdp_ref.annotated.notes import Claim, Whose
 from tests.scripts.claims import Report
 
 ROOT = Path(__file__).parents[1]
@@ -41,8 +41,8 @@ def test_a_failure_names_the_claim_and_can_be_replayed(tmp_path):
     assert "preferences=[" in run(replay, **faulty).stdout
 
 
-SLOW = Claim("A property in two parts", "tested", ("test_slow",))
-FALSE = Claim("The total time is small", "refuted", ("total-time",))
+SLOW = Claim("A property in two parts", "tested", ("test_slow",), Whose.OURS)
+FALSE = Claim("The total time is small", "refuted", ("total-time",), Whose.PAPER)
 SLOW_TESTS = ["test_x.py::test_slow[1]", "test_x.py::test_slow[2]"]
 FALSE_TEST = "tests/test_proofs.py::test_claim[total-time]"
 
@@ -70,5 +70,6 @@ def test_a_check_in_two_parts_counts_once_and_a_refuted_claim_is_called_false(ca
     assert caplog.messages == [f"{done} of 2 checks are done" for done in (1, 1, 2)]
     assert text.splitlines() == [
         "tested           A property in two parts",
-        "refuted          The total time is small (this is false, as our counter-example shows)",
+        "refuted          The total time is small "
+        "(the paper says this; it is false, as our counter-example shows)",
     ]

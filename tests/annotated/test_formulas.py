@@ -153,6 +153,20 @@ def test_the_page_has_every_erratum_and_reading_and_names_real_claims():
     assert {name for part in parts() for each in part.entries for name in each.claims} <= checks
 
 
+def test_each_refuted_badge_stands_under_whose_statement_it_is():
+    groups = re.findall(r"<dt>(.*?):</dt>(.*?)(?=<dt>|</dl>)", made(), re.DOTALL)
+    refuted = {
+        statement: whose
+        for whose, items in groups
+        for statement in re.findall(r"refuted</span> (.*?)</dd>", items)
+    }
+    papers = [statement for statement, whose in refuted.items() if whose == "The paper says"]
+    guesses = [statement for statement, whose in refuted.items() if "not in the paper" in whose]
+    assert (len(refuted), len(papers), len(guesses)) == (13, 8, 5)
+    # What the paper says and gets wrong has an erratum, and nothing else has.
+    assert [statement for statement in refuted if "(Erratum" in statement] == papers
+
+
 class Tags(HTMLParser):
     def __init__(self, html):
         super().__init__()

@@ -16,7 +16,7 @@ import pytest
 
 from proofs_check.catalogue import ASSUMED, CLAIMS
 from proofs_check.claim import Status
-from smdp_ref.annotated.notes import Claim, claims
+from smdp_ref.annotated.notes import Claim, Whose, claims
 from smdp_ref.cli.messages import progress_shown
 from smdp_ref.cli.options import whole_number
 
@@ -70,7 +70,8 @@ def _meaning_of_failure(check: str) -> str:
 def _remark(claim: Claim, reports: Sequence[pytest.TestReport]) -> str:
     """What follows the statement of a claim whose checks have passed."""
     if status(claim) == Status.REFUTED.value:
-        return " (this is false, as our counter-example shows)"
+        source = "the paper says" if claim.whose is Whose.PAPER else "the paper does not say"
+        return f" ({source} this; it is false, as our counter-example shows)"
     properties = [dict(report.user_properties) for report in reports]
     examples = sum(int(str(each.get("examples", 0))) for each in properties)
     hard = sum(int(str(each.get("hard", 0))) for each in properties)

@@ -1,4 +1,8 @@
-"""Plant each fault in a copy of the package, and run only its claim's own check. All must fail."""
+"""Plant each fault in a copy of the package, and run only its claim's own check. All must fail.
+
+A check runs without its written examples, so its generated inputs have to find the fault. We wrote
+the faults ourselves, so they say nothing of mistakes that we did not think of.
+"""
 
 import os
 import shutil

@@ -1,10 +1,12 @@
 """Errata, readings and claims, from the pages of the manual where they are kept."""
 
 import re
-from collections.abc import Iterator
+from enum import StrEnum
 from importlib import resources
 from pathlib import Path
 from typing import NamedTuple
+
+_CLAIMS_TABLE = re.compile(r"^\| (.*) \| Status \| Checks \|\n.*\n((?:\|.*\n)+)", re.MULTILINE)
 
 
 class Note(NamedTuple):
@@ -15,12 +17,21 @@ class Note(NamedTuple):
     paragraphs: tuple[str, ...]
 
 
+class Whose(StrEnum):
+    """Who makes a claim. It is the first heading of the claim's table."""
+
+    PAPER = "The paper says"
+    OURS = "We say"
+    NOBODY = "Tempting, but not in the paper"
+
+
 class Claim(NamedTuple):
     """A row of the claims page."""
 
     statement: str
     status: str
     checks: tuple[str, ...]
+    whose: Whose
 
 
 def _page(name: str) -> str:
@@ -34,11 +45,6 @@ def _page(name: str) -> str:
 def _plain(text: str) -> str:
     """Markdown without its links and its bold type."""
     return re.sub(r"\[([^\]]*)\]\([^)]*\)", r"\1", text).replace("**", "")
-
-
-def _rows(name: str) -> Iterator[list[str]]:
-    for line in re.findall(r"^\| (.*) \|$", _page(name), re.MULTILINE):
-        yield _plain(line).split(" | ")
 
 
 def notes() -> dict[str, Note]:
@@ -55,8 +61,11 @@ def notes() -> dict[str, Note]:
 
 def claims() -> list[Claim]:
     """The one list of them, for `make claims` too. Each has a status and at least one check."""
-    return [
-        Claim(row[0], row[1], tuple(re.findall(r"`([^`]+)`", row[2])))
-        for row in _rows("claims.md")
-        if len(row) == 3 and row[2].startswith("`")
-    ]
+    found = []
+    tables = _CLAIMS_TABLE.findall(_page("claims.md"))
+    for heading, rows in tables:
+        for row in _plain(rows).splitlines():
+            statement, status, checks = row.strip("| ").split(" | ")
+            names = tuple(re.findall(r"`([^`]+)`", checks))
+            found.append(Claim(statement, status, names, Whose(heading)))
+    return found

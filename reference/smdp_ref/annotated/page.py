@@ -13,6 +13,7 @@ from pygments.token import STANDARD_TYPES
 from smdp_ref.annotated import airline_formulas, drawings
 from smdp_ref.annotated.entries import filled, parts
 from smdp_ref.annotated.example import Example
+from smdp_ref.annotated.notes import Whose
 from smdp_ref.annotated.printing import mathml, number_text
 from smdp_ref.annotated.rest_drawing import rest_drawing
 from smdp_ref.annotated.worked import Worked, worked_steps
@@ -116,7 +117,7 @@ def page(model: SMDP, name: str, settings: Settings[float], steps: int, seed: in
     )
     templates.globals.update(
         around=_around, drawings=drawings, model=model, example=example, settings=settings,
-        diagram=drawings.diagram(model), system=airline_formulas.NAME,
+        diagram=drawings.diagram(model), system=airline_formulas.NAME, Whose=Whose,
         is_as_printed=settings.schedule is PAPER_SETTINGS.schedule,
     )  # fmt: skip
     return templates.get_template("page.html").render(

@@ -6,6 +6,7 @@ from fractions import Fraction
 from smdp_ref.extensions.rest_points import prediction_load
 from smdp_ref.extensions.resting.results import Prediction
 from smdp_ref.paper.critic import Settings
+from smdp_ref.paper.errors import TooLargeError
 from smdp_ref.paper.model import SMDP, expected_time
 from smdp_ref.study.diagnosis import quick_prediction
 
@@ -20,7 +21,11 @@ def prediction_through(rho: float, model: SMDP, settings: Settings[float]) -> Pr
         return None
     time = expected_time(model.rows[0][0])
     unreached = [[(len(model.rows), 1, Fraction(rho) * time, time)]]
-    return quick_prediction(SMDP([*model.rows, unreached]), settings)
+    try:
+        widened = SMDP([*model.rows, unreached])
+    except TooLargeError:  # That reward is outside the range of a model's numbers.
+        return None
+    return quick_prediction(widened, settings)
 
 
 def settled_gain(found: Prediction, rho: float) -> float | None:
