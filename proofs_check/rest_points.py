@@ -17,7 +17,7 @@ from smdp_ref.paper.updates import boltzmann_probabilities
 
 ONE = sympy.Rational(1)
 rho, level = sympy.symbols("rho V", real=True)
-W, D, q_0, epsilon, time, odds = sympy.symbols("W D q_0 epsilon t c", positive=True)
+W, K, q_0, epsilon, time, odds = sympy.symbols("W K q_0 epsilon t c", positive=True)
 a, b, c, d, e = sympy.symbols("s:5", nonnegative=True)
 discount = odds / (1 + odds)
 
@@ -69,15 +69,15 @@ def span(steps: int) -> Verdict:
 
 
 def deepest_drift(passage: Expr) -> Verdict:
-    """f ≥ -W (1 + D), if the span of V is at most W D."""
-    values = [level - W * D + slack for slack in (a, b, c)]
+    """f ≥ -W (1 + K), if the span of V is at most W K."""
+    values = [level - W * K + slack for slack in (a, b, c)]
     row = _row(_shares("p", 3), (1 - discount) * level - W + d)
     return nonnegative(actor_drift(row, 3, rho, discount, [*values, level]) + W * (1 + passage))
 
 
 def spread_is_convex(share: Expr) -> Verdict:
     """A difference in r̄ - ρ t̄ that is at most W at two ρ is at most W between them."""
-    low, width = rho, D
+    low, width = rho, K
     slope = (b - a) / width
     actions = (W - a + low * slope + low * time, time + slope), (low * time, time)
 
@@ -91,28 +91,28 @@ def spread_is_convex(share: Expr) -> Verdict:
 
 def _largest_drift(actions: int) -> Expr:
     """The bound of `balance`, with that of `deepest_drift` for max f⁻."""
-    return epsilon * (actions - 1) * W * (1 + D)
+    return epsilon * (actions - 1) * W * (1 + K)
 
 
 def _rho_loss(actions: int) -> Expr:
     """ρ* - ρ by averaging, with the largest Σ x f and Σ x V, and the least Σ x t̄."""
-    return gain_above_rho(_largest_drift(actions), W * D, time, discount)
+    return gain_above_rho(_largest_drift(actions), W * K, time, discount)
 
 
 def rho_is_near(fewer: int) -> Verdict:
     """The shipped bound is what the steps add up to, and any slack only lowers ρ* - ρ."""
     verdicts = []
     for actions in 2, 3, 17:
-        bound = Constants(W, D, time, actions - fewer).rho_loss(discount, epsilon)
-        loss = gain_above_rho(_largest_drift(actions) - a, W * D - b, time + c, discount)
+        bound = Constants(W, K, time, actions - fewer).rho_loss(discount, epsilon)
+        loss = gain_above_rho(_largest_drift(actions) - a, W * K - b, time + c, discount)
         verdicts += [identical(bound, _rho_loss(actions)), nonnegative(bound - loss)]
     return every(verdicts)
 
 
 def policy_is_near(extra: int) -> Verdict:
-    """Under Step 7's policy f ≥ 0 and Σ x V ≥ -W D, so its gain is not far below ρ."""
-    lead = gain_above_rho(a, b - W * D, time + c, discount)
-    known = Constants(W, D, time, 3)
+    """Under Step 7's policy f ≥ 0 and Σ x V ≥ -W K, so its gain is not far below ρ."""
+    lead = gain_above_rho(a, b - W * K, time + c, discount)
+    known = Constants(W, K, time, 3)
     bound = known.policy_loss(discount, epsilon) if extra else known.rho_loss(discount, epsilon)
     return nonnegative(bound - (_rho_loss(3) - e - lead))
 
@@ -121,7 +121,7 @@ CLAIMS = [
     Claim("rest-balance", Status.CHECKED, lambda: balance(2), lambda: balance(1)),
     Claim("rest-averaging", Status.CHECKED, lambda: averaging(1), lambda: averaging(-1)),
     Claim("rest-span", Status.CHECKED, lambda: span(1), lambda: span(0)),
-    Claim("rest-drift", Status.CHECKED, lambda: deepest_drift(D), lambda: deepest_drift(D / 10)),
+    Claim("rest-drift", Status.CHECKED, lambda: deepest_drift(K), lambda: deepest_drift(K / 10)),
     Claim(
         "rest-spread",
         Status.PROVED,

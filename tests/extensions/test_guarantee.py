@@ -44,7 +44,7 @@ def test_d_is_the_longest_passage_of_any_policy(model):
 
 def test_a_model_that_a_policy_can_split_is_refused():
     model = SMDP([[[(1, 1, 0, 1)]], [[(0, 1, 0, 1)], [(1, 1, 1, 1)]]], ["home", "away"])
-    with pytest.raises(SmdpRefError, match=r"D is infinite.* reaches state home from state away"):
+    with pytest.raises(SmdpRefError, match=r"K is infinite.* reaches state home from state away"):
         rest_point_bound(model, 0.9, 3)
 
 

@@ -2,7 +2,7 @@
 
 If every policy's chain is irreducible, then at every rest point of Steps 1 to 7
 
-    0 ≤ ρ* - ρ ≤ W [ε (|A| - 1)(1 + D) + (1 - λ) D] / t_min,    with ε = exp(-2 q_0).
+    0 ≤ ρ* - ρ ≤ W [ε (|A| - 1)(1 + K) + (1 - λ) K] / t_min,    with ε = exp(-2 q_0).
 
 docs/theorem-2.md has the proof. It says where the learner can rest, not that it gets there.
 """
@@ -39,14 +39,14 @@ class Constants(NamedTuple, Generic[N]):
     spread: N
     """W, the range of r̄ - ρ t̄."""
     passage: N
-    """D, the longest mean number of steps that any policy takes from one state to another."""
+    """K, the longest mean number of steps that any policy takes from one state to another."""
     least_time: N
     """t_min, the least t̄."""
     actions: int
     """|A|, the most actions in a state."""
 
     def discounting_loss(self, discount: N) -> N:
-        """(1 - λ) W D / t_min."""
+        """(1 - λ) W K / t_min."""
         return (1 - discount) * self.spread * self.passage / self.least_time
 
     def rho_loss(self, discount: N, least_weight: N) -> N:
@@ -61,14 +61,14 @@ class Constants(NamedTuple, Generic[N]):
 
 def longest_passage(model: SMDP, target: int) -> Fraction:
     """Let `target` absorb, and pay 1 for each step before. The best bias is then the answer."""
-    _log.info("Finding D: state %d of %d", target + 1, len(model.rows))
+    _log.info("Finding K: state %d of %d", target + 1, len(model.rows))
     zero, one = Fraction(0), Fraction(1)
     rows = [[[Outcome(j, p, one, one) for j, p, _, _ in row] for row in own] for own in model.rows]
     rows[target] = [[Outcome(target, one, zero, one)]]
     _, gain, bias, _ = solve(SMDP(rows))
     if max(gain) > 0:
         raise UndefinedError(
-            f"D is infinite, so there is no bound: some policy never reaches state "
+            f"K is infinite, so there is no bound: some policy never reaches state "
             f"{model.states[target]} from state {model.states[gain.index(max(gain))]}, "
             "and the proof needs every policy's chain to be irreducible",
             model.states[target],
@@ -92,7 +92,7 @@ def constants(model: SMDP) -> Constants[Fraction]:
 def rest_point_bound(model: SMDP, discount: float, bound: float) -> float:
     """The most that ρ* - ρ can be at a rest point, with `discount` λ and `bound` q_0.
 
-    It takes one exact solve a state, and refuses a model whose D is infinite.
+    It takes one exact solve a state, and refuses a model whose K is infinite.
 
     >>> round(rest_point_bound(ERRATUM_7, discount=0.9999, bound=8), 4)
     0.014
