@@ -83,7 +83,7 @@ def test_commands(page, request):
 def test_python(page):
     names = {}
     for kind, body in blocks(page, "pycon", "python"):
-        if "mdptoolbox" in body and page == "checking.md":
+        if "import jax" in body or ("mdptoolbox" in body and page == "checking.md"):
             continue  # `make test-outside` runs it.
         if kind == "python":
             exec(body, names)
