@@ -78,7 +78,7 @@ class _Agreement:
 
         def verdict_on(call: Call) -> Verdict:
             verdict = judge.judge(call, fit=fit)
-            return judge.narrow(verdict) if isinstance(verdict, Failure) else verdict
+            return judge.first_wrong_step(verdict) if isinstance(verdict, Failure) else verdict
 
         return until_failure(verdict_on, trial)
 

@@ -24,7 +24,7 @@ from smdp_ref.oracle.readings.calls import is_as_we_read_it, under
 from smdp_ref.oracle.readings.choices import Reading
 from smdp_ref.oracle.resolution import Resolution
 from smdp_ref.oracle.rounding import Profile
-from smdp_ref.oracle.slips import Slip, SlipKind, answer_slip, exception_slip
+from smdp_ref.oracle.slips import GlueSlip, SlipKind, answer_slip, exception_slip
 
 __all__ = ["Failure", "Judge", "Outcome"]
 
@@ -66,7 +66,7 @@ class Failure:
     earlier: Sequence[Call] = ()
     """The calls whose answers were fed into this one."""
 
-    def with_slip(self, slip: Slip | None) -> "Failure":
+    def with_slip(self, slip: GlueSlip | None) -> "Failure":
         """The same failure, put down to a slip in the glue if there is one."""
         if slip is None:
             return self
@@ -213,7 +213,7 @@ class Judge:
             if worst_passes is not None:
                 self.coverage[call.name].worst_policy_passes[worst_passes] += 1
 
-    def narrow(self, failure: Failure) -> Failure:
+    def first_wrong_step(self, failure: Failure) -> Failure:
         """Cut a failed run down to its first wrong step. Only final tables come back, so retry."""
         call = failure.call
         if not isinstance(call, Run | BookingRun):
@@ -229,6 +229,8 @@ class Judge:
             else:
                 break
         return replace(failure, step=wrong, last_agreed_step=agreed)
+
+    narrow = first_wrong_step  # Its name in earlier releases
 
 
 def until_failure(judge: Callable[[Call], Verdict], trial: Trial) -> list[Verdict]:

@@ -25,7 +25,7 @@ from smdp_ref.oracle.rounding import Profile
 from smdp_ref.paper.errors import SmdpRefError
 
 Output: TypeAlias = Mapping[str, object]
-Slip: TypeAlias = Callable[[Call, float], Call]
+_InputSlip: TypeAlias = Callable[[Call, float], Call]
 
 _FINEST_POWER = 7
 """No slip below 1e-7 is tried."""
@@ -102,7 +102,7 @@ def _cancellation_time(call: Call, size: float) -> Call:
     return replace(call, cancellations=delayed(call.arrivals, call.cancellations))
 
 
-_INPUT_SLIPS: Mapping[str, Slip] = {
+_INPUT_SLIPS: Mapping[str, _InputSlip] = {
     "an action's probability": _action_probability,
     "a transition's probability": _transition_probability,
     "a near tie between preferences (relative)": _preference,
@@ -130,7 +130,7 @@ class _Passed(NamedTuple):
     output: Output
     profile: Profile
 
-    def shows_in(self, slip: Slip, size: float) -> bool | None:
+    def shows_in(self, slip: _InputSlip, size: float) -> bool | None:
         """Whether this slip in the input would have been judged wrong."""
         slipped = slip(self.call, size)
         if slipped == self.call:

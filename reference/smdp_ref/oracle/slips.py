@@ -34,7 +34,7 @@ class SlipKind(Enum):
     FLOAT32 = auto()
 
 
-class Slip(NamedTuple):
+class GlueSlip(NamedTuple):
     """A slip, and what to do about it."""
 
     kind: SlipKind
@@ -43,30 +43,32 @@ class Slip(NamedTuple):
 
 # An adapter's exception reaches us only as text, so these are signs and not proof.
 _EXCEPTIONS = {
-    r"(NameError|ImportError|ModuleNotFoundError):": Slip(
+    r"(NameError|ImportError|ModuleNotFoundError):": GlueSlip(
         SlipKind.IMPORT, "import what it names, or install it"
     ),
-    r"TypeError:.*(keyword argument|required (positional|keyword-only) arg)": Slip(
+    r"TypeError:.*(keyword argument|required (positional|keyword-only) arg)": GlueSlip(
         SlipKind.KEYWORDS,
         "a function gets the keywords {keywords}, and no others. End its parameters with **_ "
         "to ignore some, and check the names in any call that it makes",
     ),
-    r"(TypeError|AttributeError):.*('list'|list indices|multiply sequence)": Slip(
+    r"(TypeError|AttributeError):.*('list'|list indices|multiply sequence)": GlueSlip(
         SlipKind.LISTS, "inputs are plain lists; wrap them in numpy.array"
     ),
-    r"ValueError:.*inhomogeneous": Slip(
+    r"ValueError:.*inhomogeneous": GlueSlip(
         SlipKind.UNEVEN_ACTIONS,
         "states can have different numbers of actions; answer unsupported to those, "
         "in Python by raising NotImplementedError",
     ),
 }
-_REVERSED = Slip(SlipKind.ORDER, "the lists are in reverse order; the cheapest class comes first")
-_FEW_DIGITS = Slip(
+_REVERSED = GlueSlip(
+    SlipKind.ORDER, "the lists are in reverse order; the cheapest class comes first"
+)
+_FEW_DIGITS = GlueSlip(
     SlipKind.DIGITS,
     "the results are right to the digits that they show, but they show too few. Print 17 "
     "significant digits, as %.17g does in C, and do not round them",
 )
-_SINGLE = Slip(
+_SINGLE = GlueSlip(
     SlipKind.FLOAT32,
     "the results are float32, and right to that precision. Compute in float64, "
     "or declare it with --float32 (in Python, float32=True)",
@@ -75,18 +77,18 @@ _SHORT_FORMATS = [f".{digits}{style}" for digits in range(6, 16) for style in "f
 """From printf's defaults up. With fewer digits, a wrong answer would often fit by chance."""
 
 
-def exception_slip(call: Call | None, last_line: str) -> Slip | None:
+def exception_slip(call: Call | None, last_line: str) -> GlueSlip | None:
     """The slip behind a Python exception, which is given as the last line of its traceback."""
     keywords = ", ".join(call.__struct_fields__) if call else "of its input"
     for sign, slip in _EXCEPTIONS.items():
         if re.match(sign, last_line):
-            return Slip(slip.kind, slip.remedy.format(keywords=keywords))
+            return GlueSlip(slip.kind, slip.remedy.format(keywords=keywords))
     return None
 
 
 def answer_slip(
     call: Call, output: Mapping[str, object], found: Sequence[Difference], profile: Profile
-) -> Slip | None:
+) -> GlueSlip | None:
     """The slip, if the form of the answer explains all that is wrong with it."""
     if all(_is_misshapen(call, each) for each in found):
         first = found[0]
@@ -103,10 +105,10 @@ def answer_slip(
     return None
 
 
-def shape_slip(call: Call, place: str, due: str, actual: object) -> Slip:
+def shape_slip(call: Call, place: str, due: str, actual: object) -> GlueSlip:
     """For an output at `place` that has another shape than is `due`."""
     order = ", ".join(call.output.__struct_fields__)
-    return Slip(
+    return GlueSlip(
         SlipKind.SHAPE,
         f"the shape is wrong: {place} must be {due}, not {_shape(actual)}. "
         f"Name the fields in a dict, or keep to their order: {order}",

@@ -10,7 +10,7 @@ from hypothesis.strategies import SearchStrategy
 from smdp_ref.oracle.judging import Failure, Judge, Outcome, Trial, Verdict, as_it_is
 from smdp_ref.oracle.operations.base import Call
 from smdp_ref.oracle.reports.failure_report import brief
-from smdp_ref.oracle.slips import Slip, exception_slip, shape_slip
+from smdp_ref.oracle.slips import GlueSlip, exception_slip, shape_slip
 
 C = TypeVar("C", bound=Call)
 
@@ -70,7 +70,7 @@ class Answered(Generic[C]):
         """A counter-example."""
         return Failure(self.call, "a counter-example", [], finding=finding, earlier=self.earlier)
 
-    def unusable(self, field: str, slip: Slip | None = None) -> TrialEndedError:
+    def unusable(self, field: str, slip: GlueSlip | None = None) -> TrialEndedError:
         """To be raised."""
         finding = f"its {field} cannot be used: {brief(self.output.get(field))}"
         failure = Failure(self.call, NO_ANSWER, [], finding=finding, earlier=self.earlier)

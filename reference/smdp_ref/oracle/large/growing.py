@@ -92,4 +92,4 @@ class Growth:
             reach.breaks_at, self.judge.current = size, culprit
             raise worst
         reach.differs_at = size
-        return worst if time.monotonic() > deadline else self.judge.narrow(worst)
+        return worst if time.monotonic() > deadline else self.judge.first_wrong_step(worst)
