@@ -11,7 +11,6 @@ import pytest
 from smdp_ref.oracle.adapters.adapter import CallableAdapter
 from smdp_ref.oracle.checking import check
 from smdp_ref.oracle.edges import on_edge
-from smdp_ref.oracle.edges.nearness import nearness
 from smdp_ref.oracle.expectation import Place
 from smdp_ref.oracle.judging import Failure, Judge, Outcome
 from smdp_ref.oracle.narrowing import NARROWINGS
@@ -184,10 +183,10 @@ def test_code_that_counts_in_cents_is_right():
 
 
 def test_a_failure_can_say_how_near_its_draw_lies():
-    words = nearness(Select(ONE_TO_THREE, 0.24999999), Place.SELECTION)
+    words = Select(ONE_TO_THREE, 0.24999999).nearness(Place.SELECTION)
     assert words.startswith("the draw lies only 1e-08 below a boundary, at 0.25,")
-    assert nearness(Select(ONE_TO_THREE, 0.2), Place.SELECTION) == ""
+    assert Select(ONE_TO_THREE, 0.2).nearness(Place.SELECTION) == ""
     ones = [[[1.0, 1.0]]] * 2
     run = Run([[[0.3, 0.7]]] * 2, ones, ones, 0.5, 1.0, [0.5, 0.5], [0.5, 0.30002])
-    assert "transition draw lies only 2e-05 above" in nearness(run, Place.TRANSITION)
-    assert nearness(run, Place.CRITIC) == ""
+    assert "transition draw lies only 2e-05 above" in run.nearness(Place.TRANSITION)
+    assert run.nearness(Place.CRITIC) == ""

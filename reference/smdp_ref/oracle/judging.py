@@ -10,16 +10,10 @@ from typing import NamedTuple, TypeAlias
 from smdp_ref.oracle.accuracy import expected_of
 from smdp_ref.oracle.adapters.adapter import Adapter, AdapterError
 from smdp_ref.oracle.adapters.protocol import Reply
-from smdp_ref.oracle.edges.nearness import nearness
 from smdp_ref.oracle.expectation import Difference, Expectation
 from smdp_ref.oracle.narrowing import narrowed
 from smdp_ref.oracle.narrowing.rule import Narrowing
 from smdp_ref.oracle.operations.base import BorderlineError, Call
-from smdp_ref.oracle.operations.booking import BookingRun
-from smdp_ref.oracle.operations.discounted import SolveDiscounted
-from smdp_ref.oracle.operations.equations import Greedy, Select
-from smdp_ref.oracle.operations.learner import OneStep, Run
-from smdp_ref.oracle.operations.solvers import Solve
 from smdp_ref.oracle.readings.calls import is_as_we_read_it, under
 from smdp_ref.oracle.readings.choices import Reading
 from smdp_ref.oracle.resolution import Resolution
@@ -176,7 +170,8 @@ class Judge:
         failure = fault(answer.call, expected, answer.reply, self.profile)
         failure = failure or self._wavering(answer, expected)
         if failure:
-            return _numbered(failure, previous)
+            step, agreed = answer.call.step_numbers(previous)
+            return replace(failure, step=step, last_agreed_step=agreed)
         self._last_passed = answer.call
         if not keeping:
             self._note_pass(answer, expected)
@@ -184,7 +179,7 @@ class Judge:
 
     def _wavering(self, answer: Answer, expected: Sequence[Expectation]) -> Failure | None:
         """A wrong choice of action, from code that has just made a right one for the same input."""
-        if not isinstance(answer.call, Greedy | Select) or len(answer.call.preferences) == 1:
+        if not answer.call.is_a_choice():
             return None
         for _ in range(_REPEATS):
             reply = self._ask(answer.call)
@@ -207,8 +202,7 @@ class Judge:
 
     def note_accuracy(self, call: Call) -> None:
         """Count whether the stated accuracy leaves anything to check in a solver's policy."""
-        is_stated = self.profile.stated or self.profile.relative
-        if is_stated and isinstance(call, Solve | SolveDiscounted):
+        if self.profile.stated or self.profile.relative:
             worst_passes = call.excuses_every_policy(self.profile)
             if worst_passes is not None:
                 self.coverage[call.name].worst_policy_passes[worst_passes] += 1
@@ -216,10 +210,10 @@ class Judge:
     def first_wrong_step(self, failure: Failure) -> Failure:
         """Cut a failed run down to its first wrong step. Only final tables come back, so retry."""
         call = failure.call
-        if not isinstance(call, Run | BookingRun):
+        if not call.run_length():
             return failure
         # A fault can be hidden again later, so a short run is tried step by step.
-        agreed, wrong, deadline = 0, len(call.action_draws), time.monotonic() + SHRINK_SECONDS
+        agreed, wrong, deadline = 0, call.run_length(), time.monotonic() + SHRINK_SECONDS
         while agreed + 1 < wrong and (wrong <= _ONE_BY_ONE or time.monotonic() < deadline):
             steps = agreed + 1 if wrong <= _ONE_BY_ONE else (agreed + wrong) // 2
             if isinstance(verdict := self.judge(call.prefix(steps)), Failure):
@@ -250,16 +244,6 @@ def _check_fields(call: Call, reply: Reply) -> None:
         raise AdapterError(f"{call.name} has no output {unknown[0][:80]!r}; its outputs: {known}")
 
 
-def _numbered(failure: Failure, last_passed: Call | None) -> Failure:
-    """A failed step gets its number, and that of the step before if that one led to it."""
-    call = failure.call
-    if not isinstance(call, OneStep):
-        return failure
-    follows = isinstance(last_passed, OneStep) and last_passed.finish()[0] == call.start()
-    agreed = call.k - 1 if follows or call.k == 1 else None
-    return replace(failure, step=call.k, last_agreed_step=agreed)
-
-
 def fault(
     call: Call, expected: Sequence[Expectation], reply: Reply, profile: Profile
 ) -> Failure | None:
@@ -272,30 +256,14 @@ def fault(
         failure = Failure(call, place, differences, reply=reply)
         if slip := answer_slip(call, reply.output or {}, differences, profile):
             return failure.with_slip(slip)
-        return replace(failure, finding=nearness(call, place))
+        return replace(failure, finding=call.nearness(place))
     place = expected[0].equation
     allowed = expected[0].one_of if expected[0].field == "error" else [None]
     if reply.error.code in (allowed or ()):
         return None
     difference = Difference("error", (), place, allowed, reply.error.code, None)
-    equation = "Steps 2 to 5" if isinstance(call, OneStep | Run | BookingRun) else place
+    equation = call.blame_refusal(place)
     failure = Failure(call, equation, [difference], message=reply.error.message, reply=reply)
     if slip := exception_slip(call, f"{reply.error.code}: {reply.error.message}"):
         return failure.with_slip(slip)
-    return replace(failure, finding=tie_warning(call, profile))
-
-
-def tie_warning(call: Call, profile: Profile) -> str:
-    """For a solver that gave no answer: the likeliest reason, if several policies tie; or ""."""
-    if not isinstance(call, Solve | SolveDiscounted):
-        return ""
-    try:
-        best_policies = call.expect(profile)[0].one_of or []
-    except BorderlineError:
-        return ""
-    if len(best_policies) < 2:
-        return ""
-    return (
-        "several policies tie on this input. Policy iteration can switch between them for ever, "
-        "unless it keeps its action when another is better only by rounding"
-    )
+    return replace(failure, finding=call.why_no_answer())

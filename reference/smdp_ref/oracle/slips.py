@@ -16,8 +16,6 @@ import numpy as np
 from smdp_ref.oracle.accuracy import expected_of
 from smdp_ref.oracle.expectation import Difference, as_floats
 from smdp_ref.oracle.operations.base import BorderlineError, Call
-from smdp_ref.oracle.operations.booking import Customers
-from smdp_ref.oracle.operations.protection import Emsr
 from smdp_ref.oracle.rounding import FLOAT32, FLOAT64, Profile
 
 
@@ -96,7 +94,7 @@ def answer_slip(
     if _has_few_digits(output, found):
         return _FEW_DIGITS
     with suppress(BorderlineError):
-        if isinstance(call, Emsr) and _is_right(call, _reversed(output), profile):
+        if call.answers_by_class and _is_right(call, _reversed(output), profile):
             return _REVERSED
         if profile == FLOAT64 and all(map(_looks_single, found)):
             single = replace(FLOAT32, stated=profile.stated, relative=profile.relative)
@@ -141,10 +139,10 @@ def _due(difference: Difference) -> object:
 
 
 def _is_misshapen(call: Call, difference: Difference) -> bool:
-    """How many customers come is an answer, and so is accepting what should be refused."""
+    """Accepting what should be refused is a wrong answer."""
     if difference.field == "error":
         return False
-    if isinstance(call, Customers) and isinstance(difference.actual, list):
+    if not call.has_fixed_lengths and isinstance(difference.actual, list):
         return False
     return _shape(_due(difference)) != _shape(difference.actual)
 

@@ -32,6 +32,8 @@ class Invariant:
     verdict: Callable[[Judge, Trial], Verdict]
     is_chained: bool = False
     """Whether the calls of a trial feed on each other's answers. Otherwise a trial is one call."""
+    optional_output: str = ""
+    """A field that it is also about, and that an adapter may leave out."""
 
 
 class TrialEndedError(Exception):

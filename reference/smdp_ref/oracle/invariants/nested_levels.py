@@ -76,4 +76,5 @@ NESTED_LEVELS = Invariant(
     ],
     {"emsr": _fare_tables()},
     _verdict,
+    optional_output="booking_limits",
 )

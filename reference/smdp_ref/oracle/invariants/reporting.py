@@ -95,8 +95,9 @@ def _detail_lines(result: _Result) -> Iterator[str]:
         yield f"through {operation}: {shown or 'nothing answered'}"
         if words := narrowed_to(tally):
             yield f"  covers: {'; '.join(words)}"
-        if operation == "emsr" and tally.answered and "booking_limits" not in tally.coverage.given:
-            yield "  not given, so not checked: booking_limits"
+        optional = result.invariant.optional_output
+        if optional and tally.answered and optional not in tally.coverage.given:
+            yield f"  not given, so not checked: {optional}"
     if result.status is _Status.HOLDS and result.hard:
         yield f"a hard input is one in which {result.invariant.hard}"
     elif result.status is _Status.HOLDS:

@@ -1,8 +1,9 @@
 """What all operations share."""
 
 from collections.abc import Mapping, Sequence
+from enum import Enum, auto
 from functools import cache, lru_cache
-from typing import Annotated, ClassVar, TypeAlias, get_args
+from typing import Annotated, ClassVar, Self, TypeAlias, get_args
 
 import msgspec
 from msgspec import Meta
@@ -52,11 +53,24 @@ def real_fields(kind: type[Record]) -> tuple[str, ...]:
     return tuple(field.name for field in msgspec.structs.fields(kind) if _holds_floats(field.type))
 
 
+class Aid(Enum):
+    """What the check has for each operation. A test sees that none is left out unawares."""
+
+    EDGES = auto()
+    NARROWINGS = auto()
+    RESOLUTION = auto()
+
+
 class Call(Record, frozen=True):
     """The input of an operation, which knows the reference's answer and how to judge another."""
 
     name: ClassVar[str]
     output: ClassVar[type[Record]]
+    needs_no: ClassVar[tuple[Aid, ...]] = ()
+    has_fixed_lengths: ClassVar[bool] = True
+    """False if the length of an output list is part of the answer."""
+    answers_by_class: ClassVar[bool] = False
+    """Whether its output lists run from the cheapest fare class to the dearest."""
 
     def answer(self) -> Record:
         """The reference's output."""
@@ -80,6 +94,42 @@ class Call(Record, frozen=True):
     def blame(self, differences: Sequence[Difference]) -> Place:
         """The equation that best explains these differences."""
         return differences[0].equation
+
+    def blame_refusal(self, first: Place) -> str:
+        """The same when there is no output. `first` is the equation of the first field."""
+        return first
+
+    def nearness(self, place: Place) -> str:
+        """For a wrong answer in `place`: how near the input lies to a jump there, if it is near."""
+        return ""
+
+    def advice(self, place: str, largest_difference: float) -> str:
+        """For wrong answers that often come of a choice, and not of a bug."""
+        return ""
+
+    def why_no_answer(self) -> str:
+        """The likely causes, if code hangs or gives up on this input."""
+        return ""
+
+    def is_a_choice(self) -> bool:
+        """Whether it asks for one of several actions, which code might pick by its own draws."""
+        return False
+
+    def excuses_every_policy(self, profile: Profile) -> bool | None:
+        """Whether the stated accuracy lets the worst policy pass. None if it passes without."""
+        return None
+
+    def run_length(self) -> int:
+        """The steps of a run, which `prefix` can cut short. 0 if it is no run."""
+        return 0
+
+    def prefix(self, steps: int) -> Self:
+        """The same run, cut short."""
+        raise NotImplementedError
+
+    def step_numbers(self, last_passed: "Call | None") -> tuple[int | None, int | None]:
+        """For a single step: its number, and that of the step before if that is known to agree."""
+        return None, None
 
 
 def stated_error(field: str, size: float, profile: Profile) -> float:

@@ -27,7 +27,12 @@ from smdp_ref.oracle.operations.flights import (
     possible_indices,
     rounded_index,
 )
-from smdp_ref.oracle.operations.learner import Draws, carry_rounding, check_action_is_clear
+from smdp_ref.oracle.operations.learner import (
+    WHOLE_STEP,
+    Draws,
+    carry_rounding,
+    check_action_is_clear,
+)
 from smdp_ref.oracle.rounding import Profile, Rounded, possible_picks
 from smdp_ref.paper.booking_smdp import BookingEnvironment
 from smdp_ref.paper.booking_state import Cabin, revenue_index
@@ -54,6 +59,7 @@ class Customers(Call, frozen=True):
 
     name = "customers"
     output = CustomersOutput
+    has_fixed_lengths = False
     mean_demands: list[float]
     cancel_probabilities: list[float]
     horizon: Positive
@@ -202,8 +208,10 @@ class BookingRun(Call, frozen=True):
         """PI as a whole number (Reading 10)."""
         return math.floor(index)
 
+    def run_length(self) -> int:
+        return len(self.action_draws)
+
     def prefix(self, steps: int) -> Self:
-        """The same run, cut short."""
         return replace(self, action_draws=self.action_draws[:steps])
 
     def flights(self) -> list[FlightCall]:
@@ -327,3 +335,6 @@ class BookingRun(Call, frozen=True):
         """P and V are both wrong if the feedback is."""
         both = {each.field for each in differences} == {"preferences", "values"}
         return Place.FEEDBACK if both else differences[0].equation
+
+    def blame_refusal(self, first: Place) -> str:
+        return WHOLE_STEP

@@ -16,10 +16,10 @@ from msgspec import UNSET, UnsetType
 from msgspec.structs import replace
 
 from smdp_ref.oracle.expectation import Difference, Expectation, Place
-from smdp_ref.oracle.operations.base import Discount, Index, ModelCall, Record
+from smdp_ref.oracle.operations.base import Discount, Index, Record
 from smdp_ref.oracle.operations.float_chains import STOPPING_ERROR, FloatModel, Floats
 from smdp_ref.oracle.operations.right_answers import RightAnswers, as_policy
-from smdp_ref.oracle.operations.solvers import MOST_LISTED, stated_allowance, within
+from smdp_ref.oracle.operations.solvers import MOST_LISTED, SolverCall, stated_allowance, within
 from smdp_ref.oracle.rounding import Profile
 from smdp_ref.routes import solve_discounted
 
@@ -44,7 +44,7 @@ class SolveDiscountedOutput(Record, frozen=True):
     values: list[float] | UnsetType = UNSET
 
 
-class SolveDiscounted(ModelCall, frozen=True):
+class SolveDiscounted(SolverCall, frozen=True):
     """Equation (2): its solution, and any policy that is greedy for it."""
 
     name = "solve_discounted"
@@ -90,7 +90,6 @@ class SolveDiscounted(ModelCall, frozen=True):
         return bool(solved.regrets_of(policy).max() <= solved.allowed_regret(profile))
 
     def excuses_every_policy(self, profile: Profile) -> bool | None:
-        """Whether the stated accuracy lets the worst policy pass. None if it passes without."""
         solved = self._solved(profile)
         worst = float(np.concatenate(solved.regrets).max())
         if worst <= 2 * solved.tolerance:

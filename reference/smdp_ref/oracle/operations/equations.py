@@ -2,13 +2,22 @@
 
 import math
 from collections.abc import Sequence
+from itertools import accumulate as running_sums
 from typing import Annotated, TypeAlias
 
 from msgspec import Meta
 from msgspec.structs import astuple
 
 from smdp_ref.oracle.expectation import Expectation, Place, near
-from smdp_ref.oracle.operations.base import Call, Index, Positive, Record, Uniform, stated_error
+from smdp_ref.oracle.operations.base import (
+    Aid,
+    Call,
+    Index,
+    Positive,
+    Record,
+    Uniform,
+    stated_error,
+)
 from smdp_ref.oracle.rounding import Profile, Rounded, possible_picks
 from smdp_ref.paper.bellman import first_maximum
 from smdp_ref.paper.sampling import invert_cdf
@@ -48,6 +57,8 @@ DiscountOrOne: TypeAlias = Annotated[float, Meta(ge=0, le=1)]
 _MOST_BLUR = 1e-3
 """A wide stated accuracy must not excuse every action."""
 
+_NEAR = 1e-3
+
 
 def _inputs(call: Call) -> list[Rounded]:
     return [Rounded(number) for number in astuple(call)]
@@ -71,6 +82,19 @@ def possible_actions(preferences: Sequence[Rounded], draw: float, profile: Profi
     return [*range(lowest[0], highest[-1] + 1)]
 
 
+def distance_in_words(name: str, draw: float, probabilities: Sequence[float]) -> str:
+    """From a draw to the nearest boundary. Empty unless it is near."""
+    boundary = min([0.0, *running_sums(probabilities)], key=lambda each: abs(each - draw))
+    distance = abs(draw - boundary)
+    if not 0 < distance < _NEAR:
+        return ""
+    side = "below" if draw < boundary else "above"
+    return (
+        f"the {name} lies only {distance:.1g} {side} a boundary, at {boundary:.12g}, "
+        "so a small error in a probability is enough"
+    )
+
+
 def projected(unprojected: Rounded, bound: Rounded, profile: Profile) -> Rounded:
     """The projection wipes out an error only if the whole margin lies beyond q_0."""
     if abs(unprojected.value) - profile.tolerance(unprojected.error) > bound.value:
@@ -92,6 +116,7 @@ class Boltzmann(Call, frozen=True):
 
     name = "boltzmann"
     output = BoltzmannOutput
+    needs_no = Aid.EDGES, Aid.NARROWINGS
     preferences: Preferences
 
     def answer(self) -> Record:
@@ -113,6 +138,7 @@ class Select(Call, frozen=True):
 
     name = "select"
     output = ActionOutput
+    needs_no = (Aid.NARROWINGS,)
     preferences: Preferences
     draw: Uniform
 
@@ -122,6 +148,12 @@ class Select(Call, frozen=True):
     def expect(self, profile: Profile) -> list[Expectation]:
         actions = possible_actions([Rounded(each) for each in self.preferences], self.draw, profile)
         return [Expectation("action", Place.SELECTION, one_of=[*actions])]
+
+    def nearness(self, place: Place) -> str:
+        return distance_in_words("draw", self.draw, boltzmann_probabilities(self.preferences))
+
+    def is_a_choice(self) -> bool:
+        return len(self.preferences) > 1
 
 
 class FeedbackOutput(Record, frozen=True):
@@ -133,6 +165,7 @@ class Feedback(Call, frozen=True):
 
     name = "feedback"
     output = FeedbackOutput
+    needs_no = (Aid.EDGES,)
     reward: float
     time: Positive
     rho: float
@@ -156,6 +189,7 @@ class Actor(Call, frozen=True):
 
     name = "actor"
     output = ActorOutput
+    needs_no = (Aid.EDGES,)
     preference: float
     alpha: float
     feedback: float
@@ -181,6 +215,7 @@ class Critic(Call, frozen=True):
 
     name = "critic"
     output = CriticOutput
+    needs_no = (Aid.EDGES,)
     value: float
     beta: float
     reward: float
@@ -212,6 +247,7 @@ class Average(Call, frozen=True):
 
     name = "average_reward"
     output = AverageOutput
+    needs_no = (Aid.EDGES,)
     rho: float
     gamma: float
     total_reward: float
@@ -238,6 +274,7 @@ class PaperStepSizes(Call, frozen=True):
 
     name = "step_sizes"
     output = StepSizesOutput
+    needs_no = Aid.EDGES, Aid.NARROWINGS
     k: Annotated[int, Meta(ge=1, le=2**53)]
 
     def sizes(self, k: int) -> StepSizes[float]:
@@ -261,6 +298,7 @@ class Greedy(Call, frozen=True):
 
     name = "greedy"
     output = ActionOutput
+    needs_no = (Aid.NARROWINGS,)
     preferences: Preferences
 
     def answer(self) -> Record:
@@ -272,3 +310,6 @@ class Greedy(Call, frozen=True):
         least = self.preferences[best] - 2 * profile.unit * abs(self.preferences[best])
         actions = [a for a in range(best + 1) if self.preferences[a] >= least]
         return [Expectation("action", Place.POLICY, one_of=[*actions])]
+
+    def is_a_choice(self) -> bool:
+        return len(self.preferences) > 1

@@ -13,6 +13,7 @@ from msgspec.structs import asdict, astuple, replace
 from smdp_ref.oracle.expectation import Difference, Expectation, Place, exactly, near
 from smdp_ref.oracle.operations.base import (
     BorderlineError,
+    Call,
     Discount,
     Index,
     ModelCall,
@@ -20,7 +21,12 @@ from smdp_ref.oracle.operations.base import (
     Record,
     Uniform,
 )
-from smdp_ref.oracle.operations.equations import possible_actions, projected, rounded_step_sizes
+from smdp_ref.oracle.operations.equations import (
+    distance_in_words,
+    possible_actions,
+    projected,
+    rounded_step_sizes,
+)
 from smdp_ref.oracle.rounding import Profile, Rounded, possible_picks
 from smdp_ref.paper.critic import Settings, Step, Tables, run_steps
 from smdp_ref.paper.environment import S, TabularEnvironment
@@ -32,6 +38,8 @@ __all__ = ["LearnerCall", "LearnerOutput", "OneStep", "Run"]
 
 Number: TypeAlias = Callable[[float | Fraction], N]
 Draws: TypeAlias = Annotated[list[Uniform], Meta(min_length=1)]
+
+WHOLE_STEP = "Steps 2 to 5"
 
 
 def carry_rounding(
@@ -183,6 +191,20 @@ class LearnerCall(ModelCall, frozen=True):
             return Place.FEEDBACK_OR_CRITIC
         return differences[0].equation
 
+    def blame_refusal(self, first: Place) -> str:
+        return WHOLE_STEP
+
+    def nearness(self, place: Place) -> str:
+        """Of the last step's draw."""
+        if place not in (Place.SELECTION, Place.TRANSITION):
+            return ""
+        step = self.finish()[1]
+        action_draw, transition_draw = self.draws()[-1]
+        if place == Place.SELECTION:
+            return distance_in_words("action draw", action_draw, step.probabilities)
+        row = self.probabilities[step.state][step.action]
+        return distance_in_words("transition draw", transition_draw, row)
+
 
 def _feedback_shifts(
     differences: Sequence[Difference], sizes: StepSizes[float]
@@ -235,6 +257,10 @@ class OneStep(LearnerCall, frozen=True):
             *tables,
         ]
 
+    def step_numbers(self, last_passed: Call | None) -> tuple[int, int | None]:
+        follows = isinstance(last_passed, OneStep) and last_passed.finish()[0] == self.start()
+        return self.k, self.k - 1 if follows or self.k == 1 else None
+
 
 class Run(LearnerCall, frozen=True):
     """Steps 1 to 6 from state 0, with the step sizes of Equation (14)."""
@@ -259,8 +285,10 @@ class Run(LearnerCall, frozen=True):
     def rounded_sizes(self, k: int) -> StepSizes[Rounded]:
         return rounded_step_sizes(k)
 
+    def run_length(self) -> int:
+        return len(self.action_draws)
+
     def prefix(self, steps: int) -> Self:
-        """The same run, cut short."""
         return replace(
             self,
             action_draws=self.action_draws[:steps],

@@ -10,7 +10,14 @@ from msgspec import UNSET, Meta, UnsetType
 from msgspec.structs import replace
 
 from smdp_ref.oracle.expectation import Difference, Expectation, Place, as_floats, near
-from smdp_ref.oracle.operations.base import BorderlineError, Call, Index, Record, expect_verdict
+from smdp_ref.oracle.operations.base import (
+    Aid,
+    BorderlineError,
+    Call,
+    Index,
+    Record,
+    expect_verdict,
+)
 from smdp_ref.oracle.rounding import Profile, Rounded
 from smdp_ref.paper.emsr import (
     aggregate_demand,
@@ -123,6 +130,7 @@ class Emsr(FaresCall, frozen=True):
 
     name = "emsr"
     output = EmsrOutput
+    answers_by_class = True
     capacity: Annotated[int, Meta(ge=1)]
 
     def repaired(self, levels: Sequence[float]) -> list[float]:
@@ -180,12 +188,21 @@ class Emsr(FaresCall, frozen=True):
             [*others, replace(levels, value=nearest), limits], output, profile
         )
 
+    def advice(self, place: str, largest_difference: float) -> str:
+        if place != Place.LIMITS:
+            return ""
+        return (
+            "in the reference, the dearest class has the limit L = ⌊C / (1 - q)⌋, and each other "
+            "class max(L - ⌊level⌋, 0) (Readings 7 and 8 in the errata)"
+        )
+
 
 class ValidateFares(FaresCall, frozen=True):
     """Accept fare classes, or refuse them with an error code."""
 
     name = "validate_fares"
     output = Record
+    needs_no = Aid.EDGES, Aid.RESOLUTION
 
     def answer(self) -> Record:
         self.classes()

@@ -11,7 +11,14 @@ from msgspec import UNSET, Meta, UnsetType
 from msgspec.structs import replace
 
 from smdp_ref.oracle.expectation import Difference, Expectation, Place, as_floats, compare, near
-from smdp_ref.oracle.operations.base import Index, ModelCall, Record, expect_verdict
+from smdp_ref.oracle.operations.base import (
+    Aid,
+    BorderlineError,
+    Index,
+    ModelCall,
+    Record,
+    expect_verdict,
+)
 from smdp_ref.oracle.operations.float_chains import FloatModel, Floats
 from smdp_ref.oracle.operations.right_answers import RightAnswers, as_policy
 from smdp_ref.oracle.rounding import FLOAT64, Profile, Rounded
@@ -28,6 +35,8 @@ MOST_LISTED = 100
 
 _MOST_BLUR = 1e-3
 """A constant in the bias brings its own rounding, but a huge one must not excuse everything."""
+
+_SMALL_DIFFERENCE = 1e-3
 
 
 def _floats(numbers: Sequence[Fraction]) -> list[float]:
@@ -61,6 +70,7 @@ class Backup(ModelCall, frozen=True):
 
     name = "backup"
     output = BackupOutput
+    needs_no = (Aid.EDGES,)
     rho: float
     discount: Annotated[float, Meta(ge=0, le=1)]
     values: list[float]
@@ -87,12 +97,41 @@ class Backup(ModelCall, frozen=True):
         return [near("values", place, best, profile)]
 
 
+class SolverCall(ModelCall, frozen=True):
+    """An input that code may answer by iterating until a stopping rule is met."""
+
+    needs_no = (Aid.EDGES,)
+
+    def advice(self, place: str, largest_difference: float) -> str:
+        if largest_difference >= _SMALL_DIFFERENCE:
+            return ""
+        return (
+            "every difference is small. If your code iterates and stops early on purpose, state "
+            "the accuracy that it promises, with --tolerance (in Python, tolerance=)"
+        )
+
+    def why_no_answer(self) -> str:
+        if not self._has_ties():
+            return ""
+        return (
+            "several policies tie on this input. Policy iteration can switch between them for "
+            "ever, unless it keeps its action when another is better only by rounding"
+        )
+
+    def _has_ties(self) -> bool:
+        """By the finest tolerance, since a wider one takes near ties for ties."""
+        try:
+            return len(self.expect(FLOAT64)[0].one_of or ()) > 1
+        except BorderlineError:
+            return False
+
+
 class EvaluateOutput(Record, frozen=True):
     gain: list[float] | float
     bias: list[float] | UnsetType = UNSET
 
 
-class Evaluate(ModelCall, frozen=True):
+class Evaluate(SolverCall, frozen=True):
     """Definition 1: what a policy earns from each state."""
 
     name = "evaluate"
@@ -166,7 +205,7 @@ class SolveOutput(Record, frozen=True):
     gain: list[float] | float | UnsetType = UNSET
 
 
-class Solve(ModelCall, frozen=True):
+class Solve(SolverCall, frozen=True):
     """Equation (1): the best gain from each state, and any policy that earns it."""
 
     name = "solve"
@@ -216,7 +255,6 @@ class Solve(ModelCall, frozen=True):
         return replace(difference, loss=float(losses.max()))
 
     def excuses_every_policy(self, profile: Profile) -> bool | None:
-        """Whether the stated accuracy lets the worst policy pass. None if it passes without."""
         right = RightAnswers(self)
         costs = [[[-reward for reward in row] for row in own] for own in self.rewards]
         worst = -RightAnswers(replace(self, rewards=costs)).best.earned.gain
@@ -231,6 +269,7 @@ class ValidateModel(ModelCall, frozen=True):
 
     name = "validate_model"
     output = Record
+    needs_no = Aid.EDGES, Aid.RESOLUTION
     discount: float
 
     def answer(self) -> Record:

@@ -8,12 +8,10 @@ from typing import TypeAlias
 
 import msgspec
 
-from smdp_ref.oracle.expectation import Difference, Place
+from smdp_ref.oracle.expectation import Difference
 from smdp_ref.oracle.judging import Failure
 from smdp_ref.oracle.large.growing import Reach
 from smdp_ref.oracle.operations.base import Call
-from smdp_ref.oracle.operations.discounted import SolveDiscounted
-from smdp_ref.oracle.operations.solvers import Evaluate, Solve
 from smdp_ref.oracle.readings.choices import as_mapping, described, how_to_choose
 from smdp_ref.oracle.reports.causes import by_equation
 from smdp_ref.oracle.reports.tallies import Tally
@@ -24,7 +22,6 @@ Replay: TypeAlias = Callable[[Case], str]
 """Says how to run a case again."""
 
 _SHOWN_DIFFERENCES = 6
-_SMALL_DIFFERENCE = 1e-3
 _LONGEST_VALUE = 200
 _LONGEST_INPUT = 10_000
 
@@ -139,7 +136,8 @@ def _details(tally: Tally, replay: Replay) -> Iterator[str]:
         yield f"failures by equation: {listed}"
     yield from _smallest_lines(tally, replay)
     yield from _largest_lines(tally, replay)
-    yield from _advice(tally)
+    if advice := _advice(tally):
+        yield advice
     lead = "remedy" if _is_all_slips(tally) else "some failures are a slip in the glue"
     for remedy in _remedies(tally):
         yield f"{lead}: {remedy}"
@@ -147,23 +145,12 @@ def _details(tally: Tally, replay: Replay) -> Iterator[str]:
         yield f"there is a known mistake that gives these answers: {tally.mistake}"
 
 
-def _advice(tally: Tally) -> Iterator[str]:
-    """For two failures that often come of a choice, and not of a bug."""
+def _advice(tally: Tally) -> str:
     failure = tally.smallest()[1]
     if failure.slip:
-        return
-    if failure.equation == Place.LIMITS:
-        yield (
-            "in the reference, the dearest class has the limit L = ⌊C / (1 - q)⌋, and each other "
-            "class max(L - ⌊level⌋, 0) (Readings 7 and 8 in the errata)"
-        )
-    differences = [each for own in tally.every_failure() for each in own.differences]
-    is_solver = isinstance(failure.call, Evaluate | Solve | SolveDiscounted)
-    if is_solver and max(each.size for each in differences) < _SMALL_DIFFERENCE:
-        yield (
-            "every difference is small. If your code iterates and stops early on purpose, state "
-            "the accuracy that it promises, with --tolerance (in Python, tolerance=)"
-        )
+        return ""
+    sizes = [each.size for own in tally.every_failure() for each in own.differences]
+    return failure.call.advice(failure.equation, max(sizes))
 
 
 def _smallest_lines(tally: Tally, replay: Replay) -> Iterator[str]:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 
-from smdp_ref.oracle.judging import Outcome, tie_warning
+from smdp_ref.oracle.judging import Outcome
 from smdp_ref.oracle.narrowing import in_words
 from smdp_ref.oracle.operations import OPERATIONS
 from smdp_ref.oracle.readings.choices import as_mapping
@@ -117,7 +117,7 @@ def closing_lines(report: Report, replay: Replay) -> Iterator[str]:
         yield f"  operation: {report.last_call.name}"
         for reach in report.operations[report.last_call.name].reaches[-1:]:
             yield f"  {reach_text(reach)}"
-        if warning := tie_warning(report.last_call, report.profile):
+        if warning := report.last_call.why_no_answer():
             yield f"  {warning}"
         yield f"  {input_line(report.last_call)}"
         yield f"  replay: {replay(Case('breakdown', '', report.last_call))}"
