@@ -111,7 +111,8 @@ def _check_large(growth: Growth, operation: str, tally: Tally) -> None:
             reach = Reach(family.what)
             tally.reaches.append(reach)
             if failure := growth.climb(family, reach, tally.outcomes):
-                tally.failures.append((Case(f"large/{family.what}", "", failure.call), failure))
+                case = Case(f"large/{family.what.name.lower()}", "", failure.call)
+                tally.failures.append((case, failure))
 
 
 def check(

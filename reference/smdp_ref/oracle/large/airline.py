@@ -10,6 +10,7 @@ from typing import TypeAlias
 
 from msgspec.structs import replace
 
+from smdp_ref.oracle.extents import Extent
 from smdp_ref.oracle.large.family import Build, Family, spots, up_to
 from smdp_ref.oracle.large.steering import aim, chances
 from smdp_ref.oracle.operations.base import Call
@@ -94,11 +95,11 @@ def _one_class_full(seats: int, random: Random) -> OneFlight:
     return replace(flight, classes=classes, booking_limits=[seats, seats + 1, seats + 3])
 
 
-_SHAPES: dict[str, tuple[Shape, int]] = {
-    "fare classes": (lambda n, random: _flight(random, 6 * n, 2 * n, n), MAX_CLASSES),
-    "seats": (_one_class_full, 1025),
-    "customers": (lambda n, random: _flight(random, n, n // 3), 4097),
-    "pending cancellations": (_all_cancel, 1025),
+_SHAPES: dict[Extent, tuple[Shape, int]] = {
+    Extent.CLASSES: (lambda n, random: _flight(random, 6 * n, 2 * n, n), MAX_CLASSES),
+    Extent.SEATS: (_one_class_full, 1025),
+    Extent.CUSTOMERS: (lambda n, random: _flight(random, n, n // 3), 4097),
+    Extent.PENDING: (_all_cancel, 1025),
 }
 
 
@@ -183,11 +184,11 @@ def _many_flights(count: int, random: Random, profile: Profile) -> list[Call]:
 
 
 FAMILIES = (
-    Family("emsr", "fare classes", up_to(MAX_CLASSES), _emsr_classes),
-    Family("emsr", "seats", up_to(66_000), _emsr_seats, 4097),
-    Family("validate_fares", "fare classes", up_to(MAX_CLASSES), _doubtful_fares),
-    Family("revenue_index", "fare classes", up_to(300), lambda n, r, _: _index(n, 9, r)),
-    Family("revenue_index", "seats", up_to(2**20), lambda n, r, _: _index(3, n, r), 66_000),
+    Family("emsr", Extent.CLASSES, up_to(MAX_CLASSES), _emsr_classes),
+    Family("emsr", Extent.SEATS, up_to(66_000), _emsr_seats, 4097),
+    Family("validate_fares", Extent.CLASSES, up_to(MAX_CLASSES), _doubtful_fares),
+    Family("revenue_index", Extent.CLASSES, up_to(300), lambda n, r, _: _index(n, 9, r)),
+    Family("revenue_index", Extent.SEATS, up_to(2**20), lambda n, r, _: _index(3, n, r), 66_000),
     *(
         Family(operation, what, up_to(most), builder(shape), in_float32)
         for operation, builder, in_float32 in (
@@ -197,9 +198,9 @@ FAMILIES = (
         )
         for what, (shape, most) in _SHAPES.items()
     ),
-    Family("booking_run", "flights", up_to(300), _many_flights),
+    Family("booking_run", Extent.FLIGHTS, up_to(300), _many_flights),
     Family(
-        "customers", "fare classes", up_to(MAX_CLASSES), lambda n, r, p: _customers(n, 2 * n, r, p)
+        "customers", Extent.CLASSES, up_to(MAX_CLASSES), lambda n, r, p: _customers(n, 2 * n, r, p)
     ),
-    Family("customers", "customers", up_to(4097), lambda n, r, p: _customers(3, n, r, p), 300),
+    Family("customers", Extent.CUSTOMERS, up_to(4097), lambda n, r, p: _customers(3, n, r, p), 300),
 )

@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from random import Random
 from typing import NamedTuple, TypeAlias
 
+from smdp_ref.oracle.extents import Extent
 from smdp_ref.oracle.operations.base import Call
 from smdp_ref.oracle.rounding import Profile
 
@@ -16,8 +17,7 @@ class Family(NamedTuple):
     """The calls of one operation, at any size."""
 
     operation: str
-    what: str
-    """What a size counts."""
+    what: Extent
     sizes: Sequence[int]
     build: Build
     most_in_float32: int | None = None

@@ -38,7 +38,7 @@ class Growth:
         self, family: Family, size: int, outcomes: Counter[Outcome]
     ) -> Failure | AdapterError | bool:
         """What went wrong; or else, whether anything passed."""
-        random = Random(f"{self.seed}/{family.what}/{size}")
+        random = Random(f"{self.seed}/{family.what.name}/{size}")
         before = outcomes[Outcome.PASSED]
         try:
             calls = family.build(size, random, self.profile)

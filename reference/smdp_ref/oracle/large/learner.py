@@ -5,6 +5,7 @@ from random import Random
 
 from msgspec.structs import replace
 
+from smdp_ref.oracle.extents import Extent
 from smdp_ref.oracle.large import models
 from smdp_ref.oracle.large.family import Build, Family, spots, up_to
 from smdp_ref.oracle.large.steering import aim, chances, steered_run
@@ -17,7 +18,6 @@ from smdp_ref.paper.model import SMDP
 # exp overflows past 88.7 in float32 and 709.8 in float64, and underflows past -104 and -745.
 _HEIGHTS = (2, 5, 11, 17, 21, 33, 51, 87, 89, 105, 301, 701, 709, 711, 746, 1000)
 _PLACES = range(2, 13)
-RARITY = "decimal places of a rare probability"
 
 
 def _draw_for(
@@ -133,24 +133,32 @@ def _high_runs(bound: int, random: Random, profile: Profile) -> list[Call]:
     ]
 
 
-_HEIGHT = "as the size of a preference"
 FAMILIES = (
-    Family("boltzmann", "actions", up_to(1025), lambda n, r, _: [*map(Boltzmann, _many(n, r))]),
-    Family("boltzmann", _HEIGHT, _HEIGHTS, lambda n, r, _: [*map(Boltzmann, _high(n, r))]),
-    Family("select", "actions", up_to(1025), lambda n, r, p: _selections(_many(n, r), r, p)),
-    Family("select", _HEIGHT, _HEIGHTS, lambda n, r, p: _selections(_high(n, r), r, p)),
-    Family("step_sizes", "steps", up_to(2 * 10**10), lambda k, _r, _p: [PaperStepSizes(k)]),
-    Family("greedy", "actions", up_to(1025), _greedy),
-    Family("step", "states", up_to(300), _steps_among_states),
-    Family("step", "actions", up_to(300), _steps_among_actions),
-    Family("step", "outcomes in a row", up_to(300), _steps_from(models.long_rows, 0, 6)),
-    Family("step", RARITY, _PLACES, _steps_from(models.rare_prize, 0, 12), 4),
-    Family("step", _HEIGHT, _HEIGHTS, lambda n, r, p: _steps(models.small(r), [1] * 4, r, p, n)),
-    Family("step", "steps taken", [10**power for power in range(3, 11)], _late_steps),
-    Family("run", "states", up_to(300), _runs(models.many_states, 6)),
-    Family("run", "actions", up_to(300), _runs(models.many_actions, 2)),
-    Family("run", "outcomes in a row", up_to(300), _runs(models.long_rows, 4)),
-    Family("run", RARITY, _PLACES, _runs(models.rare_prize, 0), 4),
-    Family("run", "as q_0", _HEIGHTS, _high_runs),
-    Family("run", "steps", (150, 300, 1100, 4200, 10_100, 66_000), _long_run, 4200),
+    Family(
+        "boltzmann", Extent.ACTIONS, up_to(1025), lambda n, r, _: [*map(Boltzmann, _many(n, r))]
+    ),
+    Family(
+        "boltzmann", Extent.PREFERENCE, _HEIGHTS, lambda n, r, _: [*map(Boltzmann, _high(n, r))]
+    ),
+    Family("select", Extent.ACTIONS, up_to(1025), lambda n, r, p: _selections(_many(n, r), r, p)),
+    Family("select", Extent.PREFERENCE, _HEIGHTS, lambda n, r, p: _selections(_high(n, r), r, p)),
+    Family("step_sizes", Extent.STEPS, up_to(2 * 10**10), lambda k, _r, _p: [PaperStepSizes(k)]),
+    Family("greedy", Extent.ACTIONS, up_to(1025), _greedy),
+    Family("step", Extent.STATES, up_to(300), _steps_among_states),
+    Family("step", Extent.ACTIONS, up_to(300), _steps_among_actions),
+    Family("step", Extent.OUTCOMES, up_to(300), _steps_from(models.long_rows, 0, 6)),
+    Family("step", Extent.RARITY, _PLACES, _steps_from(models.rare_prize, 0, 12), 4),
+    Family(
+        "step",
+        Extent.PREFERENCE,
+        _HEIGHTS,
+        lambda n, r, p: _steps(models.small(r), [1] * 4, r, p, n),
+    ),
+    Family("step", Extent.STEPS_TAKEN, [10**power for power in range(3, 11)], _late_steps),
+    Family("run", Extent.STATES, up_to(300), _runs(models.many_states, 6)),
+    Family("run", Extent.ACTIONS, up_to(300), _runs(models.many_actions, 2)),
+    Family("run", Extent.OUTCOMES, up_to(300), _runs(models.long_rows, 4)),
+    Family("run", Extent.RARITY, _PLACES, _runs(models.rare_prize, 0), 4),
+    Family("run", Extent.BOUND, _HEIGHTS, _high_runs),
+    Family("run", Extent.STEPS, (150, 300, 1100, 4200, 10_100, 66_000), _long_run, 4200),
 )

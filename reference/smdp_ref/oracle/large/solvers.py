@@ -5,9 +5,9 @@ from fractions import Fraction
 from functools import partial
 from random import Random
 
+from smdp_ref.oracle.extents import Extent
 from smdp_ref.oracle.large import models
 from smdp_ref.oracle.large.family import Build, Family, spots, up_to
-from smdp_ref.oracle.large.learner import RARITY
 from smdp_ref.oracle.operations.base import Call, dense_arrays
 from smdp_ref.oracle.operations.discounted import SolveDiscounted
 from smdp_ref.oracle.operations.solvers import Backup, Evaluate, Solve, ValidateModel
@@ -100,9 +100,9 @@ def _validations(shape: models.Shape) -> Build:
 
 
 _SHAPES = {
-    "states": models.many_states,
-    "actions": models.many_actions,
-    "outcomes in a row": models.long_rows,
+    Extent.STATES: models.many_states,
+    Extent.ACTIONS: models.many_actions,
+    Extent.OUTCOMES: models.long_rows,
 }
 _BUILDERS: dict[str, Callable[[models.Shape], Build]] = {
     "backup": _backups,
@@ -111,25 +111,24 @@ _BUILDERS: dict[str, Callable[[models.Shape], Build]] = {
     "solve_discounted": partial(_planted, discount=_DISCOUNT),
     "validate_model": _validations,
 }
-_DOOR = "decimal places of a rare way out"
 FAMILIES = (
     *(
         Family(operation, what, up_to(257), builder(shape))
         for operation, builder in _BUILDERS.items()
         for what, shape in _SHAPES.items()
     ),
-    Family("backup", RARITY, range(2, 13), _backups(models.rare_prize), 6),
+    Family("backup", Extent.RARITY, range(2, 13), _backups(models.rare_prize), 6),
     *(
         family
         for operation, builder in (("evaluate", _evaluations), ("solve", _solves))
         for family in (
-            Family(operation, RARITY, range(2, 13), builder(models.rare_prize), 3),
-            Family(operation, _DOOR, range(2, 7), builder(models.two_rooms), 3),
-            Family(operation, "states in a corridor", up_to(65), builder(models.corridor), 33),
+            Family(operation, Extent.RARITY, range(2, 13), builder(models.rare_prize), 3),
+            Family(operation, Extent.RARE_EXIT, range(2, 7), builder(models.two_rooms), 3),
+            Family(operation, Extent.CORRIDOR, up_to(65), builder(models.corridor), 33),
         )
     ),
-    Family("solve", "rounds of improvement", up_to(257), _solves(models.ladder)),
-    Family("solve_discounted", RARITY, range(2, 13), _rare_prize_discounted, 3),
-    Family("solve_discounted", "rounds of improvement", up_to(65), _ladder_discounted),
-    Family("solve_discounted", "nines in λ", range(1, 5), _patient, 3),
+    Family("solve", Extent.ROUNDS, up_to(257), _solves(models.ladder)),
+    Family("solve_discounted", Extent.RARITY, range(2, 13), _rare_prize_discounted, 3),
+    Family("solve_discounted", Extent.ROUNDS, up_to(65), _ladder_discounted),
+    Family("solve_discounted", Extent.NINES, range(1, 5), _patient, 3),
 )

@@ -65,10 +65,9 @@ def in_words(used: Mapping[Narrowing, int], answered: int) -> list[str]:
     Nothing is said twice, but a harsh narrowing that few inputs needed does not speak for all.
     """
     rare = [each for each in used if each.implies and used[each] < _FEW * answered]
-    implied = {words for each in used if each not in rare for words in each.implies}
-    listed = [each for each in NARROWINGS if each in used and each.words not in implied]
-    words = [f"for {used[x]} input(s), {x.words}" if x in rare else x.words for x in listed]
-    if models.APERIODIC in words and models.IRREDUCIBLE in words:
-        words.remove(models.APERIODIC)
-        words[words.index(models.IRREDUCIBLE)] = "regular chains"
-    return words
+    implied = {wider for each in used if each not in rare for wider in each.implies}
+    words = {each: each.words for each in NARROWINGS if each in used and each not in implied}
+    if {models.APERIODIC, models.IRREDUCIBLE} <= words.keys() - rare:
+        del words[models.APERIODIC]
+        words[models.IRREDUCIBLE] = "regular chains"
+    return [f"for {used[x]} input(s), {own}" if x in rare else own for x, own in words.items()]

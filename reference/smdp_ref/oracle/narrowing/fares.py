@@ -6,6 +6,7 @@ from itertools import pairwise
 
 from msgspec.structs import replace
 
+from smdp_ref.oracle.extents import Extent
 from smdp_ref.oracle.narrowing.rule import Narrowing, changed
 from smdp_ref.oracle.operations.base import Call
 from smdp_ref.oracle.operations.booking import BookingRun, Customers
@@ -23,8 +24,6 @@ from smdp_ref.paper.simulator import PenaltyTiming
 _BY_CLASS = (
     "mean_demands", "sds", "cancel_probabilities", "cancel_penalties", "booking_limits", "sold",
 )  # fmt: skip
-_SEVERAL, _NORMAL = "two classes or more", "normal demand"
-_ONE_CHANCE, _NO_PENALTY = "one cancellation probability", "no cancellation penalties"
 _DIVISORS_TRIED = 50
 
 
@@ -141,26 +140,32 @@ def _uneven(call: FaresCall) -> list[float]:
     return call.sds or [round((1 + i % 3) * math.sqrt(abs(mean) / 3) + 1, 1) for i, mean in means]
 
 
+_SEVERAL = Narrowing("two classes or more", _second_class)
+_ONE_CHANCE = Narrowing(
+    "one cancellation probability",
+    lambda x: changed(x, cancel_probabilities=lambda q: q[:1] * len(q)),
+)
+_NO_PENALTY = Narrowing("no cancellation penalties", lambda x: changed(x, cancel_penalties=_zeros))
+_NORMAL = Narrowing("normal demand", _deviations(_uneven))
+
 NARROWINGS = (
     Narrowing("whole fares and penalties", _whole_money),
-    Narrowing(_SEVERAL, _second_class),
+    _SEVERAL,
     Narrowing("a whole divisor", _whole_divisor),
     Narrowing("a whole horizon", _whole_horizon),
     Narrowing("no demand or deviation of 0", _no_zeros),
-    Narrowing(_ONE_CHANCE, lambda x: changed(x, cancel_probabilities=lambda q: q[:1] * len(q))),
-    Narrowing(_NO_PENALTY, lambda call: changed(call, cancel_penalties=_zeros)),
-    Narrowing(
-        "no cancellations", _nobody_cancels, (_ONE_CHANCE, _NO_PENALTY), ("pending cancellations",)
-    ),
+    _ONE_CHANCE,
+    _NO_PENALTY,
+    Narrowing("no cancellations", _nobody_cancels, (_ONE_CHANCE, _NO_PENALTY), (Extent.PENDING,)),
     Narrowing("no overbooking", _no_overbooking),
-    Narrowing(_NORMAL, _deviations(_uneven)),
+    _NORMAL,
     Narrowing(
         "normal demand whose variance is its mean",
         _deviations(lambda call: [math.sqrt(abs(mean)) for mean in call.mean_demands]),
         (_NORMAL,),
     ),
     Narrowing(
-        "two classes", lambda x: _two_classes(_second_class(x)), (_SEVERAL,), ("fare classes",)
+        "two classes", lambda x: _two_classes(_second_class(x)), (_SEVERAL,), (Extent.CLASSES,)
     ),
     # Each of these undoes its opposite, so they come last.
     Narrowing("Poisson demand", _deviations(lambda _: [])),

@@ -2,6 +2,7 @@
 
 from msgspec.structs import replace
 
+from smdp_ref.oracle.extents import Extent
 from smdp_ref.oracle.narrowing.rule import Narrowing
 from smdp_ref.oracle.operations.base import Call
 from smdp_ref.oracle.operations.booking import BookingRun
@@ -56,7 +57,7 @@ NARROWINGS = (
     Narrowing(
         f"q_0 = {PAPER_SETTINGS.bound:g}",
         _usual_bound,
-        undoes=("as q_0", "as the size of a preference"),
+        undoes=(Extent.BOUND, Extent.PREFERENCE),
     ),
     Narrowing(f"λ = {PAPER_SETTINGS.discount}", _usual_discount),
     Narrowing("λ = 1", _undiscounted, may_be_refused=True),

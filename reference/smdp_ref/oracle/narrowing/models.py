@@ -7,6 +7,7 @@ from typing import TypeAlias, TypeVar
 
 from msgspec.structs import replace
 
+from smdp_ref.oracle.extents import Extent
 from smdp_ref.oracle.means import mean, tidy
 from smdp_ref.oracle.narrowing.rule import Narrowing, changed
 from smdp_ref.oracle.operations.base import Call, ModelCall
@@ -19,10 +20,6 @@ Row: TypeAlias = list[float]
 Change: TypeAlias = Callable[[int, Row, Row, Row], tuple[Row, Row, Row]]
 """Of one action's probabilities, rewards and times, given its state."""
 
-APERIODIC, IRREDUCIBLE, _UNICHAIN = "aperiodic chains", "irreducible chains", "one recurrent class"
-_FLAT_TIMES = "times that do not depend on the next state"
-_SAME_ACTIONS = "the same actions in every state, and two or more"
-_NO_LOSSES = "no negative rewards"
 _MOST_STATES_IN_FULL = 16
 
 
@@ -164,8 +161,21 @@ def _undiscounted(call: Call) -> Call:
     return replace(call, discount=1.0) if isinstance(call, Backup) else call
 
 
+_SAME_ACTIONS = Narrowing(
+    "the same actions in every state, and two or more",
+    _on_models(lambda x: _with_actions(x, max([2, *map(len, x.times)]))),
+)
+_FLAT_TIMES = Narrowing(
+    "times that do not depend on the next state", _rowwise(lambda _, p, r, t: (p, r, _mean(p, t)))
+)
+# The last state leads on to the first, or no other state's choice would matter.
+_UNICHAIN = Narrowing("one recurrent class", _reaching(lambda i, n: [n - 1 if i < n - 1 else 0]))
+APERIODIC = Narrowing("aperiodic chains", _reaching(lambda i, _: [i]))
+IRREDUCIBLE = Narrowing("irreducible chains", _reaching(lambda i, n: [(i + 1) % n]), (_UNICHAIN,))
+_NO_LOSSES = Narrowing("no negative rewards", _on_models(_without_losses))
+
 NARROWINGS = (
-    Narrowing(_SAME_ACTIONS, _on_models(lambda x: _with_actions(x, max([2, *map(len, x.times)])))),
+    _SAME_ACTIONS,
     Narrowing("two states or more", _on_models(_two_states)),
     Narrowing("λ above 0 and below 1", _strictly_discounted),
     Narrowing("ρ = 0", _on_models(_without_rho)),
@@ -173,22 +183,24 @@ NARROWINGS = (
         "rewards that do not depend on the next state",
         _rowwise(lambda _, p, r, t: (p, _mean(p, r), t)),
     ),
-    Narrowing(_FLAT_TIMES, _rowwise(lambda _, p, r, t: (p, r, _mean(p, t)))),
+    _FLAT_TIMES,
     Narrowing("equal times", _rowwise(lambda _, p, r, t: (p, r, [1.0] * len(t))), (_FLAT_TIMES,)),
-    # The last state leads on to the first, or no other state's choice would matter.
-    Narrowing(_UNICHAIN, _reaching(lambda i, size: [size - 1 if i < size - 1 else 0])),
-    Narrowing(APERIODIC, _reaching(lambda i, _: [i])),
-    Narrowing(IRREDUCIBLE, _reaching(lambda i, size: [(i + 1) % size]), (_UNICHAIN,)),
+    _UNICHAIN,
+    APERIODIC,
+    IRREDUCIBLE,
     Narrowing(
         "regular chains with every transition possible",
         _reaching(lambda _, size: range(size)),
         (_UNICHAIN, APERIODIC, IRREDUCIBLE),
     ),
-    Narrowing(_NO_LOSSES, _on_models(_without_losses)),
+    _NO_LOSSES,
     Narrowing(
-        "two actions", _on_models(partial(_with_actions, count=2)), (_SAME_ACTIONS,), ("actions",)
+        "two actions",
+        _on_models(partial(_with_actions, count=2)),
+        (_SAME_ACTIONS,),
+        (Extent.ACTIONS,),
     ),
     Narrowing("rewards from 0 to 1", _on_models(_rewards_up_to_1), (_NO_LOSSES,)),
-    Narrowing("λ up to 0.9", _mildly_discounted, undoes=("nines in λ", "rounds of improvement")),
+    Narrowing("λ up to 0.9", _mildly_discounted, undoes=(Extent.NINES, Extent.ROUNDS)),
     Narrowing("λ = 1", _undiscounted),
 )

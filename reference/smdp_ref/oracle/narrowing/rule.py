@@ -6,21 +6,22 @@ from typing import TypeVar
 
 from msgspec.structs import replace
 
+from smdp_ref.oracle.extents import Extent
 from smdp_ref.oracle.operations.base import Call
 
 C = TypeVar("C", bound=Call)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Narrowing:
     """A map from valid inputs to valid inputs of a smaller kind. It leaves other calls alone."""
 
     words: str
     """The smaller kind, for the report."""
     apply: Callable[[Call], Call]
-    implies: tuple[str, ...] = ()
-    """The words of wider kinds, which then go without saying."""
-    undoes: tuple[str, ...] = ()
+    implies: tuple["Narrowing", ...] = ()
+    """Wider kinds, which then go without saying."""
+    undoes: tuple[Extent, ...] = ()
     """The families of large cases that it would make small."""
     may_be_refused: bool = False
     """It leaves what the paper allows, so an error in reply only means unsupported."""
