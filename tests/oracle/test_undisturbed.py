@@ -43,6 +43,29 @@ def test_the_global_generators_run_on_through_search_and_shrinking():
     assert drawn == [(python.random(), numpy.random(), sys.getrecursionlimit()) for _ in drawn]
 
 
+def test_another_thread_keeps_its_stream_of_the_global_generators():
+    drawn = []
+    is_over = threading.Event()
+
+    def draw():
+        while not is_over.wait(1e-4):
+            drawn.append((random.random(), np.random.random()))
+
+    random.seed(5)
+    np.random.seed(6)
+    thread = threading.Thread(target=draw)
+    thread.start()
+    try:
+        with pytest.raises(AssertionError, match="greedy differs"):
+            assert_conforms({"greedy": lambda preferences: greedy(preferences[:3])})
+    finally:
+        is_over.set()
+        thread.join()
+    python, numpy = random.Random(5), np.random.RandomState(6)
+    assert drawn
+    assert drawn == [(python.random(), numpy.random()) for _ in drawn]
+
+
 @pytest.mark.parametrize("seed", range(5))
 def test_a_greedy_that_still_explores_fails(seed):
     def exploring(preferences):
@@ -118,7 +141,7 @@ def test_a_numpy_integer_is_a_count():
 @pytest.mark.parametrize(
     "move",
     [
-        lambda patch: patch.setitem(sys.modules, "smdp_ref.oracle.searching.seeded", None),
+        lambda patch: patch.setitem(sys.modules, "smdp_ref.oracle.searching.exploring", None),
         lambda patch: patch.setattr(
             "smdp_ref.oracle.searching.seeded.SeededProvider.draw_integer", lambda self: 0
         ),

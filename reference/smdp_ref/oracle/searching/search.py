@@ -2,26 +2,39 @@
 
 import time
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from functools import partial
+from random import Random
+from typing import TYPE_CHECKING
 
+import hypothesis
 import msgspec
+from hypothesis.errors import NoSuchExample
 from hypothesis.strategies import SearchStrategy
 
+from smdp_ref.oracle.adapters.adapter import AdapterError
 from smdp_ref.oracle.inputs import CALLS
 from smdp_ref.oracle.judging import Failure, Outcome, Trial, Verdict, until_failure
 from smdp_ref.oracle.operations.base import Call
 from smdp_ref.oracle.reports.causes import smallest_leading
-from smdp_ref.oracle.searching.exploring import Exploration
+
+if TYPE_CHECKING:  # It may fail to load, with a new version of Hypothesis.
+    from smdp_ref.oracle.searching.exploring import Choices
 
 __all__ = ["search"]
 
 SHRINK_SECONDS = 4.0
-_TRIES_EACH = 3
+_TRIES_EACH = 4
 """A repeated input does not count, so more may have to be drawn."""
+
+_FALLBACK_NOTICE = (
+    f"smdp-ref cannot seed Hypothesis {hypothesis.__version__} in its usual way. The check is "
+    "still valid, but a seed may give other inputs than elsewhere, and failures are not shrunk."
+)
 
 
 class Search:
-    """For one operation. `survey` and `shrink` meet the same trials in the same order."""
+    """For one operation."""
 
     def __init__(
         self,
@@ -35,38 +48,57 @@ class Search:
         self._judge = judge
         self._examples = examples
         self._seed = seed
+        self._drawn: dict[bytes, tuple[Trial, Choices]] = {}
         # Hypothesis needs the same verdict twice, even from an adapter that wavers.
         self._seen: dict[bytes, Sequence[Verdict]] = {}
 
     def survey(self) -> list[Verdict]:
         """The verdict on every input, whether or not an earlier one failed."""
-        trials: dict[bytes, Trial] = {}
+        try:
+            self._draw()
+        except Exception:
+            self.notices.add(_FALLBACK_NOTICE)
+            self._draw_in_a_test()
+        return [verdict for trial, _ in self._drawn.values() for verdict in self._verdicts(trial)]
 
-        def take(trial: Trial) -> bool | None:
-            trials.setdefault(msgspec.json.encode(trial), trial)
-            return None if len(trials) >= self._examples else False
+    def _is_last(self, trial: Trial, choices: "Choices" = ()) -> bool:
+        self._drawn.setdefault(msgspec.json.encode(trial), (trial, choices))
+        return len(self._drawn) >= self._examples
 
-        exploration = self._exploration()
-        exploration.collect(take)
-        if exploration.notice:
-            self.notices.add(exploration.notice)
-        return [verdict for trial in trials.values() for verdict in self._verdicts(trial)]
+    def _draw(self) -> None:
+        from smdp_ref.oracle.searching.exploring import inputs
+
+        for trial, choices in inputs(self._trials, self._seed, _TRIES_EACH * self._examples):
+            if self._is_last(trial, choices):
+                break
+
+    def _draw_in_a_test(self) -> None:
+        """With nothing but Hypothesis's public functions."""
+        chosen = hypothesis.settings(
+            max_examples=_TRIES_EACH * self._examples,
+            database=None,
+            phases=[hypothesis.Phase.generate],
+        )
+        try:
+            with suppress(NoSuchExample):
+                hypothesis.find(
+                    self._trials, self._is_last, settings=chosen, random=Random(self._seed)
+                )
+        except Exception as fault:
+            # An AssertionError from in here would look like a failed check.
+            message = "the search for inputs broke. That is a fault in smdp-ref, not in your code"
+            raise RuntimeError(message) from fault
 
     def shrink(self, first: Failure) -> Failure:
         """A small failure with the same cause as this one, which the survey found."""
         smallest = first
-        deadline: float | None = None
+        deadline = time.monotonic() + SHRINK_SECONDS
 
         def fails_alike(trial: Trial) -> bool | None:
-            nonlocal smallest, deadline
-            if deadline is not None and time.monotonic() > deadline:
+            nonlocal smallest
+            if time.monotonic() > deadline:
                 return None
             last = self._verdicts(trial)[-1]
-            if deadline is None:
-                # Hypothesis shrinks the first input that we ask for, so pass over those before.
-                if last is not first:
-                    return False
-                deadline = time.monotonic() + SHRINK_SECONDS
             if not isinstance(last, Failure):
                 return False
             if last.equation != first.equation or bool(last.slip) != bool(first.slip):
@@ -74,7 +106,15 @@ class Search:
             smallest = last
             return True
 
-        self._exploration().run(fails_alike)
+        [choices] = [own for key, (_, own) in self._drawn.items() if self._seen[key][-1] is first]
+        try:
+            from smdp_ref.oracle.searching.exploring import shrink
+
+            shrink(self._trials, choices, fails_alike)
+        except AdapterError:
+            raise
+        except Exception:
+            self.notices.add(_FALLBACK_NOTICE)
         return smallest
 
     def _verdicts(self, trial: Trial) -> Sequence[Verdict]:
@@ -82,9 +122,6 @@ class Search:
         if key not in self._seen:
             self._seen[key] = self._judge(trial)
         return self._seen[key]
-
-    def _exploration(self) -> Exploration[Trial]:
-        return Exploration(self._trials, self._seed, _TRIES_EACH * self._examples)
 
 
 def search(
