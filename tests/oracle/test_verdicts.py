@@ -4,6 +4,7 @@ import json
 import math
 import subprocess
 import sys
+from decimal import Decimal
 
 import msgspec
 import numpy as np
@@ -153,11 +154,19 @@ def test_nothing_checked_is_a_failure(functions):
 
 
 @pytest.mark.parametrize(
-    "answer", [math.nan, math.inf, None, "2", True, [2.0], {}, 10**400, 2j, np.array([])]
+    "answer",
+    [math.nan, math.inf, None, "2", True, [2.0], {}, 10**400, 2j, np.array([]), Decimal("sNaN")],
 )
 def test_an_answer_that_is_no_number_fails(answer, tmp_path):
     with pytest.raises(AssertionError, match=r"feedback differs in Equation \(4\)"):
         assert_conforms({"feedback": lambda **_: answer}, examples=0, failures=tmp_path)
+
+
+def test_an_answer_in_decimals_is_a_number():
+    def feedback(**fields):
+        return second_opinion.feedback(**{name: Decimal(x) for name, x in fields.items()})
+
+    assert assert_conforms({"feedback": feedback}, examples=5).passed
 
 
 def test_an_error_is_compared_by_its_code():

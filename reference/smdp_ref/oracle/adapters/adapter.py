@@ -4,7 +4,7 @@ import math
 import threading
 from collections.abc import Callable, Mapping, Sequence
 from numbers import Integral, Real
-from typing import Protocol, TypeAlias, get_args, get_origin
+from typing import Protocol, SupportsFloat, TypeAlias, get_args, get_origin
 
 import msgspec
 
@@ -103,7 +103,7 @@ def _by_field(operation: str, result: object) -> Mapping[str, object]:
 
 
 def _plain(value: object) -> object:
-    """NumPy, JAX and PyTorch values, tuples and fractions as they would arrive in JSON."""
+    """NumPy, JAX and PyTorch values, tuples, fractions and decimals as they would arrive in JSON."""
     if callable(to_list := getattr(value, "tolist", None)):
         value = to_list()
     if isinstance(value, list | tuple):
@@ -113,6 +113,8 @@ def _plain(value: object) -> object:
     if isinstance(value, Integral) and abs(int(value)) < 2**63:
         return int(value)
     try:
-        return float(value) if isinstance(value, Real) else repr(value)
+        return float(value) if isinstance(value, SupportsFloat) else repr(value)
+    except (TypeError, ValueError):  # Such as a formula with a free symbol
+        return repr(value)
     except OverflowError:
         return "a number too large for a float"
