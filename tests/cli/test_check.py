@@ -1,7 +1,9 @@
 import json
 import shlex
+import signal
 import subprocess
 import sys
+import time
 from pathlib import Path
 
 import psutil
@@ -113,6 +115,21 @@ def test_a_hang_times_out_and_leaves_no_process(cli, wait):
     assert len(ran.err) < 10_000
     for pid in map(int, Path("pids").read_text().split()):
         assert not psutil.pid_exists(pid) or psutil.Process(pid).status() == psutil.STATUS_ZOMBIE
+
+
+@pytest.mark.parametrize(("name", "status"), [("SIGHUP", 129), ("SIGQUIT", 131), ("SIGTERM", 143)])
+def test_a_signal_ends_the_adapter_too(tmp_path, monkeypatch, name, status):
+    monkeypatch.chdir(tmp_path)
+    number = getattr(signal, name)
+    hanging = adapter("os.mkdir(f'pid-{os.getpid()}'); time.sleep(60)")
+    command = [sys.executable, "-m", "smdp_ref", "check", "--timeout", "60", "--", *hanging]
+    # The tests themselves may be running with the signal ignored.
+    with subprocess.Popen(command, preexec_fn=lambda: signal.signal(number, signal.SIG_DFL)) as run:
+        while not (marks := list(Path().glob("pid-*"))) and run.poll() is None:
+            time.sleep(0.05)
+        run.send_signal(number)
+        assert run.wait() == status
+    assert not psutil.pid_exists(int(marks[0].name.removeprefix("pid-")))
 
 
 def test_another_protocol_version_is_refused(cli):

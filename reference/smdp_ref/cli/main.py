@@ -6,7 +6,8 @@ import re
 import signal
 import sys
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, contextmanager
 from typing import NoReturn
 
 from smdp_ref import __version__
@@ -85,6 +86,17 @@ def _terminate(number: int, _frame: object) -> NoReturn:
     raise SystemExit(128 + number)
 
 
+@contextmanager
+def _unwinding_on_signals() -> Iterator[None]:
+    """Unwinding lets a command remove its drafts and stop its children."""
+    with ExitStack() as restoring:
+        for name in "SIGTERM", "SIGHUP", "SIGQUIT":
+            number = getattr(signal, name, None)  # Windows has only the first.
+            if number and signal.getsignal(number) != signal.SIG_IGN:  # As under nohup
+                restoring.callback(signal.signal, number, signal.signal(number, _terminate))
+        yield
+
+
 def _run(words: Sequence[str]) -> int:
     try:
         options = _parser(words[0] if words else None).parse_args(words)
@@ -101,9 +113,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     """Run the command line, and return its exit status."""
     words = _with_negatives_attached(sys.argv[1:] if arguments is None else arguments)
     sys.set_int_max_str_digits(0)  # An exact answer can have thousands of digits.
-    with guarded_streams():
-        # Unwinding lets a command remove its drafts and stop its children.
-        previous = signal.signal(signal.SIGTERM, _terminate)
+    with guarded_streams(), _unwinding_on_signals():
         try:
             return _run(words)
         except KeyboardInterrupt:
@@ -111,5 +121,3 @@ def main(arguments: Sequence[str] | None = None) -> int:
             return failures.INTERRUPTED
         except Exception as error:
             return failures.report(error)
-        finally:
-            signal.signal(signal.SIGTERM, previous)
