@@ -5,7 +5,7 @@ import re
 import numpy as np
 import pytest
 
-from smdp_ref import SmdpRefError, assert_conforms
+from smdp_ref import SmdpRefError, assert_conforms, assert_invariants
 from smdp_ref.oracle.adapters.adapter import CallableAdapter
 from smdp_ref.oracle.checking import check
 from smdp_ref.oracle.known_wrong import MISTAKES
@@ -251,3 +251,45 @@ def test_limits_that_differ_get_the_rule_and_its_readings(report):
         return levels, [*limits[:-1], fields["capacity"]]
 
     assert "(Readings 7 and 8 in the errata)" in report({"emsr": top_at_capacity}, examples=0)
+
+
+def test_a_report_prints_as_the_command_prints_it():
+    lines = str(assert_conforms({"greedy": RIGHT["greedy"]}, examples=0)).splitlines()
+    assert lines[0] == "greedy           4 passed"
+    assert lines[-1] == "PASS: 4 passed, 0 unsupported, 0 set aside, 0 failed (float64 tolerances)"
+    text = str(assert_invariants({"boltzmann": RIGHT["boltzmann"]}, examples=0))
+    assert "Probabilities lie in [0, 1] and sum to 1: holds on 4 inputs" in text
+
+
+@pytest.mark.parametrize(
+    ("asserting", "functions", "first_line"),
+    [
+        (assert_conforms, {"greedy": lambda **_: 0}, "greedy differs in Step 7"),
+        (
+            assert_conforms,
+            {"greedy": lambda **_: 0, "feedback": lambda **_: 0},
+            "feedback differs in Equation (4) (and 1 more)",
+        ),
+        (assert_conforms, {"greedy": lambda **_: {"a": 0}}, "the check stopped: greedy has no out"),
+        (assert_conforms, {}, "FAIL, as no case was checked"),
+        (
+            assert_invariants,
+            {"boltzmann": lambda preferences: preferences},
+            "boltzmann breaks: Probabilities lie in [0, 1] and sum to 1",
+        ),
+    ],
+)
+def test_an_assertion_starts_with_what_failed(tmp_path, asserting, functions, first_line):
+    with pytest.raises(AssertionError) as failure:
+        asserting(functions, examples=0, failures=tmp_path)
+    assert str(failure.value).startswith(first_line)
+
+
+@pytest.mark.parametrize("asserting", [assert_conforms, assert_invariants])
+def test_a_failure_that_cannot_be_saved_offers_no_replay(tmp_path, asserting):
+    (tmp_path / "file").touch()
+    with pytest.raises(AssertionError, match="there is no replay, as the input could") as failure:
+        asserting(
+            {"boltzmann": lambda preferences: preferences}, examples=0, failures=tmp_path / "file"
+        )
+    assert not re.search("replay:|replay it", str(failure.value))

@@ -3,7 +3,7 @@
 import argparse
 import shlex
 from contextlib import closing
-from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 from smdp_ref.cli.display import print_json, print_lines, progress_bar
@@ -111,34 +111,24 @@ def _checked(options: argparse.Namespace, process: LineProcess, progress: Progre
     )  # fmt: skip
 
 
-@dataclass(frozen=True)
-class _Replay:
-    """Saves cases, and gives the command that runs them again."""
-
-    options: argparse.Namespace
-    report: Report
-
-    def __call__(self, *cases: Case) -> str:
-        options = self.options
-        profile = self.report.profile
-        try:
-            path = save_cases(cases, profile, options.failures)
-        except OSError as error:
-            return f"not saved: {error.strerror}; give --failures DIR"
-        flags = []
-        if options.invariants:
-            flags.append("--invariants")
-        if options.float32:
-            flags.append("--float32")
-        for flag, amounts in ("--tolerance", profile.stated), ("--rtol", profile.relative):
-            for field, amount in amounts.items():
-                flags += [flag, f"{field}={amount!r}"]
-        for reading in self.report.readings:
-            flags += ["--reading", reading.setting]
-        flags += ["--replay", str(path)]
-        if options.timeout != _TIMEOUT:
-            flags += ["--timeout", f"{options.timeout:g}"]
-        return shlex.join(["smdp-ref", "check", *flags, "--", *options.command])
+def _replay(options: argparse.Namespace, report: Report, case: Case) -> str:
+    """Save a case, and give the command that runs it again."""
+    profile = report.profile
+    path = save_cases(report.with_earlier_calls(case), profile, options.failures)
+    flags = []
+    if options.invariants:
+        flags.append("--invariants")
+    if options.float32:
+        flags.append("--float32")
+    for flag, amounts in ("--tolerance", profile.stated), ("--rtol", profile.relative):
+        for field, amount in amounts.items():
+            flags += [flag, f"{field}={amount!r}"]
+    for reading in report.readings:
+        flags += ["--reading", reading.setting]
+    flags += ["--replay", str(path)]
+    if options.timeout != _TIMEOUT:
+        flags += ["--timeout", f"{options.timeout:g}"]
+    return shlex.join(["smdp-ref", "check", *flags, "--", *options.command])
 
 
 def _show_adapter_errors(process: LineProcess, report: Report) -> None:
@@ -151,7 +141,7 @@ def _show_adapter_errors(process: LineProcess, report: Report) -> None:
 
 
 def _print(options: argparse.Namespace, report: Report) -> None:
-    replay = _Replay(options, report)
+    replay = partial(_replay, options, report)
     if options.invariants:
         from smdp_ref.oracle.invariants.reporting import invariant_content, invariant_lines
 

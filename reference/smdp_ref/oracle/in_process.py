@@ -1,16 +1,17 @@
 """A check as one call inside a test."""
 
 import warnings
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Mapping
+from functools import partial
 from os import PathLike
 from pathlib import Path
 
 from smdp_ref.oracle.adapters.adapter import CallableAdapter, Functions
-from smdp_ref.oracle.checking import EXAMPLES, Report, check
+from smdp_ref.oracle.checking import EXAMPLES, Report, Tally, check
 from smdp_ref.oracle.readings.choices import as_mapping
 from smdp_ref.oracle.replay import FAILURES, load_cases, save_cases
-from smdp_ref.oracle.reports.reporting import report_lines, reservations
+from smdp_ref.oracle.reports.failure_report import heading
+from smdp_ref.oracle.reports.reporting import headline, report_lines, reservations
 from smdp_ref.oracle.rounding import FLOAT32, FLOAT64
 from smdp_ref.oracle.vectors import Case
 
@@ -53,8 +54,8 @@ def assert_conforms(
         rtol=rtol,
         readings=readings,
     )
-    again = _Replay("assert_conforms", report, Path(failures), timeout)
-    return _passed(report, report_lines(report, again))
+    again = partial(_replay, "assert_conforms", report, Path(failures), timeout)
+    return _passed(report, report_lines(report, again), heading)
 
 
 def assert_invariants(
@@ -82,7 +83,7 @@ def assert_invariants(
     __tracebackhide__ = True
     # These import Hypothesis, which is slow.
     from smdp_ref.oracle.invariants.question import check_invariants
-    from smdp_ref.oracle.invariants.reporting import invariant_lines
+    from smdp_ref.oracle.invariants.reporting import invariant_heading, invariant_lines
 
     report = check_invariants(
         CallableAdapter(functions, timeout),
@@ -93,44 +94,33 @@ def assert_invariants(
         tolerance=tolerance,
         rtol=rtol,
     )
-    again = _Replay("assert_invariants", report, Path(failures), timeout)
-    return _passed(report, invariant_lines(report, again))
+    again = partial(_replay, "assert_invariants", report, Path(failures), timeout)
+    return _passed(report, invariant_lines(report, again), invariant_heading)
 
 
-def _passed(report: Report, lines: Iterable[str]) -> Report:
+def _passed(report: Report, lines: Iterable[str], heading: Callable[[Tally], str]) -> Report:
     """Raise unless the check passed, and warn of what weakens a pass."""
     __tracebackhide__ = True
+    report.text = "\n".join(lines)
     for notice in report.notices:
         warnings.warn(notice, stacklevel=3)
     if not report.passed:
-        raise AssertionError("\n".join(["", *lines]))
+        raise AssertionError(f"{headline(report, heading)}\n\n{report}")
     for reservation in reservations(report):
         warnings.warn(f"the check passed, but {reservation}", stacklevel=3)
     return report
 
 
-@dataclass(frozen=True)
-class _Replay:
-    """Saves cases, and gives the call that runs them again."""
-
-    function: str
-    report: Report
-    folder: Path
-    timeout: float | None
-
-    def __call__(self, *cases: Case) -> str:
-        profile = self.report.profile
-        try:
-            path = save_cases(cases, profile, self.folder)
-        except OSError as error:
-            return f"not saved: {error.strerror}"
-        options = {
-            "float32": profile == FLOAT32,
-            "tolerance": profile.stated,
-            "rtol": profile.relative,
-            "readings": as_mapping(self.report.readings),
-            "timeout": self.timeout,
-            "replay": str(path),
-        }
-        given = [f"{name}={value!r}" for name, value in options.items() if value]
-        return f"{self.function}(..., {', '.join(given)})"
+def _replay(function: str, report: Report, folder: Path, timeout: float | None, case: Case) -> str:
+    """Save a case, and give the call that runs it again."""
+    profile = report.profile
+    options = {
+        "float32": profile == FLOAT32,
+        "tolerance": profile.stated,
+        "rtol": profile.relative,
+        "readings": as_mapping(report.readings),
+        "timeout": timeout,
+        "replay": str(save_cases(report.with_earlier_calls(case), profile, folder)),
+    }
+    given = [f"{name}={value!r}" for name, value in options.items() if value]
+    return f"{function}(..., {', '.join(given)})"

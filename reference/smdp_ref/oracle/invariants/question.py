@@ -20,7 +20,7 @@ from smdp_ref.paper.errors import InvalidParameterError
 
 INVARIANTS = (RHO_BOUND, STEP_SIZE_RATIOS, PROBABILITIES, DISCOUNT_LIMIT, NESTED_LEVELS)
 
-_THROUGH = {operation: each for each in INVARIANTS for operation in each.searched}
+THROUGH = {operation: each for each in INVARIANTS for operation in each.searched}
 
 
 class _Invariants:
@@ -30,9 +30,9 @@ class _Invariants:
         self._replayed = replayed
 
     def written(self, operation: str) -> Sequence[Sequence[Case]]:
-        if operation not in _THROUGH:
+        if operation not in THROUGH:
             return []
-        invariant = _THROUGH[operation]
+        invariant = THROUGH[operation]
         if self._replayed is None:
             trials = [each for each in invariant.written if each[0].name == operation]
             return [[Case(invariant.name, "", call) for call in trial] for trial in trials]
@@ -42,11 +42,11 @@ class _Invariants:
         return [[case] for case in own]
 
     def searched(self, operation: str) -> SearchStrategy[Trial]:
-        return _THROUGH[operation].searched[operation]
+        return THROUGH[operation].searched[operation]
 
     def verdicts(self, judge: Judge, trial: Trial, is_searched: bool) -> Sequence[Verdict]:
         try:
-            return [_THROUGH[trial[0].name].verdict(judge, trial)]
+            return [THROUGH[trial[0].name].verdict(judge, trial)]
         except TrialEndedError as ended:
             return [ended.verdict]
 
@@ -68,9 +68,9 @@ def check_invariants(
 ) -> Report:
     """As `check`, but for the invariants."""
     for operation in [*only, *(case.call.name for case in cases or ())]:
-        if operation not in _THROUGH:
+        if operation not in THROUGH:
             raise InvalidParameterError(
-                f"no invariant is checked through {operation}; they need {', '.join(_THROUGH)}",
+                f"no invariant is checked through {operation}; they need {', '.join(THROUGH)}",
                 operation,
             )
     report = Report(with_accuracy(profile, tolerance, rtol))

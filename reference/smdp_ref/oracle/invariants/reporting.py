@@ -3,12 +3,17 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from enum import StrEnum
-from typing import Protocol
 
 from smdp_ref.oracle.invariants.invariant import NO_ANSWER, Invariant
-from smdp_ref.oracle.invariants.question import INVARIANTS
+from smdp_ref.oracle.invariants.question import INVARIANTS, THROUGH
 from smdp_ref.oracle.judging import Failure, Outcome
-from smdp_ref.oracle.reports.failure_report import brief, input_line
+from smdp_ref.oracle.reports.failure_report import (
+    Replay,
+    brief,
+    input_line,
+    replay_content,
+    replay_line,
+)
 from smdp_ref.oracle.reports.reporting import closing_lines, common_content, narrowed_to
 from smdp_ref.oracle.reports.tallies import Report, Tally
 from smdp_ref.oracle.vectors import Case
@@ -17,12 +22,6 @@ _NO_PROOF = (
     "These are tests on some inputs, and not proofs. In particular, no finite test can prove that "
     "a ratio tends to 0, or that a policy stays optimal as λ tends to 1."
 )
-
-
-class Replay(Protocol):
-    """Saves the calls of one trial, and says how to run them again."""
-
-    def __call__(self, *cases: Case) -> str: ...
 
 
 class _Status(StrEnum):
@@ -60,9 +59,8 @@ class _Result:
     def counter_examples(self) -> list[Failure]:
         return [tally.smallest()[1] for tally in self.tallies.values() if tally.failures]
 
-    def replay(self, failure: Failure, replay: Replay) -> str:
-        calls = [*failure.earlier, failure.call]
-        return replay(*(Case(self.invariant.name, self.invariant.statement, x) for x in calls))
+    def case(self, failure: Failure) -> Case:
+        return Case(self.invariant.name, self.invariant.statement, failure.call)
 
 
 def _results(report: Report) -> Iterator[_Result]:
@@ -104,18 +102,23 @@ def _detail_lines(result: _Result) -> Iterator[str]:
         yield f"this says little, as there was no input in which {result.invariant.hard}"
 
 
-def _counter_example_lines(result: _Result, failure: Failure, replay: Replay) -> Iterator[str]:
-    if failure.equation == NO_ANSWER:
-        yield f"{failure.call.name} gave no usable answer for: {result.invariant.statement}"
-    else:
-        yield f"{failure.call.name} breaks: {result.invariant.statement}"
+def invariant_heading(tally: Tally) -> str:
+    """What is wrong with an operation, in one line."""
+    failure = tally.smallest()[1]
+    fault = "gave no usable answer for" if failure.equation == NO_ANSWER else "breaks"
+    return f"{failure.call.name} {fault}: {THROUGH[failure.call.name].statement}"
+
+
+def _counter_example_lines(result: _Result, tally: Tally, replay: Replay) -> Iterator[str]:
+    failure = tally.smallest()[1]
+    yield invariant_heading(tally)
     yield f"  {failure.finding}"
     if failure.message:
         yield f"  its message: {brief(failure.message)}"
     if failure.earlier:
         yield f"  this input holds its own outputs from {len(failure.earlier)} call(s) before:"
     yield f"  {input_line(failure.call)}"
-    yield f"  replay: {result.replay(failure, replay)}"
+    yield f"  {replay_line(replay, result.case(failure))}"
     if failure.slip:
         yield f"  remedy: {failure.slip}"
 
@@ -127,9 +130,10 @@ def invariant_lines(report: Report, replay: Replay) -> Iterator[str]:
         yield f"{result.invariant.statement}: {_summary(result)}"
         yield from (f"  {line}" for line in _detail_lines(result))
     for result in results:
-        for failure in result.counter_examples():
-            yield ""
-            yield from _counter_example_lines(result, failure, replay)
+        for tally in result.tallies.values():
+            if tally.failures:
+                yield ""
+                yield from _counter_example_lines(result, tally, replay)
     if any(result.status is _Status.HOLDS for result in results):
         yield ""
         yield _NO_PROOF
@@ -152,7 +156,7 @@ def _result_content(result: _Result, replay: Replay) -> dict[str, object]:
                 "message": failure.message or None,
                 "remedy": failure.slip or None,
                 "inputs": [*failure.earlier, failure.call],
-                "replay": result.replay(failure, replay),
+                **replay_content(replay, result.case(failure)),
             }
             for failure in result.counter_examples()
         ],

@@ -19,7 +19,7 @@ from smdp_ref.oracle.slips import SlipKind
 from smdp_ref.oracle.vectors import Case
 
 Replay: TypeAlias = Callable[[Case], str]
-"""Says how to run a case again."""
+"""Saves a case, and says how to run it again. It raises `OSError` if it cannot save."""
 
 _SHOWN_DIFFERENCES = 6
 _LONGEST_VALUE = 200
@@ -49,6 +49,23 @@ def input_line(call: Call) -> str:
     return f"input: {text}" if len(text) <= _LONGEST_INPUT else "input: too long to show"
 
 
+def replay_content(replay: Replay, case: Case) -> dict[str, object]:
+    try:
+        return {"replay": replay(case)}
+    except OSError as error:
+        return {"replay": None, "not_saved": error.strerror}
+
+
+def replay_line(replay: Replay, case: Case, lead: str = "replay:") -> str:
+    content = replay_content(replay, case)
+    if content["replay"] is None:
+        return (
+            f"there is no replay, as the input could not be saved: {content['not_saved']}. "
+            "Choose another folder with --failures (in Python, failures=)"
+        )
+    return f"{lead} {content['replay']}"
+
+
 def reach_text(reach: Reach) -> str:
     agrees = f"agrees up to {reach.agrees_up_to:,} {reach.what}" if reach.agrees_up_to else ""
     for verb, size in ("differs", reach.differs_at), ("breaks", reach.breaks_at):
@@ -75,7 +92,8 @@ def _is_only_a_reading(tally: Tally) -> bool:
     return tally.reading is not None and tally.reading.still_failing == 0
 
 
-def _heading(tally: Tally) -> str:
+def heading(tally: Tally) -> str:
+    """What is wrong with an operation, in one line."""
     failure = tally.smallest()[1]
     operation = failure.call.name
     if _is_only_a_reading(tally):
@@ -118,7 +136,7 @@ def _known_mistake(tally: Tally) -> str | None:
 
 def failure_lines(tally: Tally, replay: Replay) -> Iterator[str]:
     """A heading, and the rest indented."""
-    yield _heading(tally)
+    yield heading(tally)
     for line in _details(tally, replay):
         yield f"  {line}"
 
@@ -169,7 +187,7 @@ def _smallest_lines(tally: Tally, replay: Replay) -> Iterator[str]:
     if failure.message:
         yield f"its message: {brief(failure.message)}"
     yield input_line(failure.call)
-    yield f"replay: {replay(case._replace(call=failure.call))}"
+    yield replay_line(replay, case._replace(call=failure.call))
 
 
 def _largest_lines(tally: Tally, replay: Replay) -> Iterator[str]:
@@ -184,7 +202,7 @@ def _largest_lines(tally: Tally, replay: Replay) -> Iterator[str]:
             yield f"  its message: {brief(failure.message)}"
         if failure.call not in shown and not cases:
             yield f"  {input_line(failure.call)}"
-            yield f"  replay it with {replay(Case('largest', '', failure.call))}"
+            yield "  " + replay_line(replay, Case("largest", "", failure.call), "replay it with")
         cases += math.isfinite(each.size)
         shown.append(failure.call)
 
@@ -227,6 +245,6 @@ def failure_content(tally: Tally, replay: Replay) -> dict[str, object]:
         "other_reading": as_mapping(tally.reading.readings) if tally.reading else None,
         "boundary": reach_text(tally.reaches[-1]) if tally.reaches else None,
         "input": failure.call,
-        "replay": replay(case._replace(call=failure.call)),
+        **replay_content(replay, case._replace(call=failure.call)),
         "failed_cases": [each.id for each, _ in tally.failures],
     }

@@ -1,6 +1,6 @@
 """A report as lines of text, and as JSON."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 
 from smdp_ref.oracle.judging import Outcome
 from smdp_ref.oracle.narrowing import in_words
@@ -12,6 +12,8 @@ from smdp_ref.oracle.reports.failure_report import (
     failure_lines,
     input_line,
     reach_text,
+    replay_content,
+    replay_line,
 )
 from smdp_ref.oracle.reports.tallies import Report, Tally
 from smdp_ref.oracle.vectors import Case
@@ -87,6 +89,16 @@ def _verdict(report: Report) -> str:
     return f"FAIL, as {', '.join([*report.missing, *report.unanswered])} went unchecked"
 
 
+def headline(report: Report, heading: Callable[[Tally], str]) -> str:
+    """What failed, in one line."""
+    reasons = [heading(tally) for tally in report.operations.values() if tally.failures]
+    if report.breakdown:
+        reasons.append(f"the check stopped: {report.breakdown}")
+    if len(reasons) > 1:
+        return f"{reasons[0]} (and {len(reasons) - 1} more)"
+    return reasons[0] if reasons else _verdict(report)
+
+
 def _conditions(report: Report) -> str:
     """Everything that the user chose and that the verdict depends on."""
     stated = [f"{field}={amount!r}" for field, amount in report.profile.stated.items()]
@@ -120,7 +132,7 @@ def closing_lines(report: Report, replay: Replay) -> Iterator[str]:
         if warning := report.last_call.why_no_answer():
             yield f"  {warning}"
         yield f"  {input_line(report.last_call)}"
-        yield f"  replay: {replay(Case('breakdown', '', report.last_call))}"
+        yield f"  {replay_line(replay, Case('breakdown', '', report.last_call))}"
     counts = _counts(tally for tally in report.operations.values() if tally.is_offered)
     summary = ", ".join(f"{count} {name.replace('_', ' ')}" for name, count in counts.items())
     yield ""
@@ -164,7 +176,7 @@ def common_content(report: Report, replay: Replay) -> dict[str, object]:
     """What the JSON of any check holds."""
     breakdown: dict[str, object] = {"message": report.breakdown}
     if call := report.last_call:
-        breakdown |= {"operation": call.name, "replay": replay(Case("breakdown", "", call))}
+        breakdown |= {"operation": call.name, **replay_content(replay, Case("breakdown", "", call))}
     return {
         "verdict": "pass" if report.passed else "fail",
         "profile": report.profile.name,

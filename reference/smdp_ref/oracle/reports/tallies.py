@@ -24,7 +24,7 @@ class Tally:
     """How far each family of large cases got."""
     further: list[Failure] = field(default_factory=list)
     """The search's other failures, which were not shrunk."""
-    coverage: Coverage = field(default_factory=Coverage)
+    coverage: Coverage = field(default_factory=Coverage, repr=False)
     asked: int = 0
     """The inputs that were put to it, large ones aside."""
     answered: int = 0
@@ -77,6 +77,17 @@ class Report:
     """For each kind of slip, the size below which it could have gone unseen."""
     notices: set[str] = field(default_factory=set)
     """About the checker itself."""
+    text: str = field(default="", repr=False)
+    """As the command prints it. `assert_conforms` and `assert_invariants` fill it in."""
+
+    def __str__(self) -> str:
+        return self.text or repr(self)
+
+    def with_earlier_calls(self, case: Case) -> list[Case]:
+        """All that must be asked again for this case to fail again."""
+        failures = (each for tally in self.operations.values() for each in tally.every_failure())
+        earlier = next((each.earlier for each in failures if each.call is case.call), ())
+        return [case._replace(call=call) for call in (*earlier, case.call)]
 
     def count(self, outcome: Outcome) -> int:
         """The cases that ended so."""
