@@ -103,7 +103,7 @@ def _by_field(operation: str, result: object) -> Mapping[str, object]:
 
 
 def _plain(value: object) -> object:
-    """NumPy, JAX and PyTorch values, tuples, fractions and decimals as they would arrive in JSON."""
+    """NumPy, JAX and PyTorch values, tuples, fractions and decimals as JSON would bring them."""
     if callable(to_list := getattr(value, "tolist", None)):
         value = to_list()
     if isinstance(value, list | tuple):
