@@ -19,9 +19,10 @@ from smdp_ref.formats.logs.lines import Log
 from smdp_ref.oracle.auditing.audit import audit
 from smdp_ref.oracle.auditing.betting import FALSE_ALARM
 from smdp_ref.oracle.auditing.bound import THE_BOUND
-from smdp_ref.oracle.auditing.flights import FlightAudit, FlightFinding
+from smdp_ref.oracle.auditing.coverage import Coverage
+from smdp_ref.oracle.auditing.findings import Finding, FlightFinding
 from smdp_ref.oracle.auditing.precision import THE_LOG
-from smdp_ref.oracle.auditing.runs import Audit, Coverage, Finding
+from smdp_ref.oracle.auditing.results import Audit, FlightAudit
 from smdp_ref.oracle.auditing.trend import Trend
 from smdp_ref.oracle.readings.choices import FIRST_STEP_MAX
 from smdp_ref.paper.fares import FareClass

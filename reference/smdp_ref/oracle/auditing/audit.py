@@ -9,8 +9,9 @@ from smdp_ref.formats.logs.lines import Lines, Log
 from smdp_ref.formats.logs.run_log import LogReader
 from smdp_ref.formats.text import FilePath
 from smdp_ref.oracle.auditing.betting import FALSE_ALARM
-from smdp_ref.oracle.auditing.flights import FlightAudit, FlightAuditor
-from smdp_ref.oracle.auditing.runs import Audit, RunAuditor
+from smdp_ref.oracle.auditing.flights import FlightAuditor
+from smdp_ref.oracle.auditing.results import Audit, FlightAudit
+from smdp_ref.oracle.auditing.runs import RunAuditor
 from smdp_ref.oracle.readings.choices import FIRST_STEP_MAX, Reading, chosen_readings
 from smdp_ref.oracle.rounding import FLOAT32, FLOAT64
 from smdp_ref.paper.errors import InvalidParameterError

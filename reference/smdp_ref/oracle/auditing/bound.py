@@ -1,6 +1,6 @@
 """Hold a log to Section 4's bound, |ρ| ≤ Q, and to its condition, 0 ≤ γ ≤ 1 (Erratum 4)."""
 
-from smdp_ref.oracle.auditing.window import Mismatch
+from smdp_ref.oracle.auditing.findings import Mismatch
 from smdp_ref.oracle.rounding import Profile
 from smdp_ref.paper.convergence import rho_bound
 from smdp_ref.paper.model import SMDP

@@ -3,7 +3,6 @@
 import logging
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass, field
 from itertools import combinations_with_replacement
 from typing import NamedTuple
 
@@ -12,9 +11,12 @@ from msgspec import UNSET
 
 from smdp_ref.extensions.baselines import NESTINGS
 from smdp_ref.formats.logs.flight_log import FlightLine, FlightReader
+from smdp_ref.oracle.auditing.coverage import FlightCoverage
+from smdp_ref.oracle.auditing.findings import FlightFinding
 from smdp_ref.oracle.auditing.flight_draws import DrawsTest
 from smdp_ref.oracle.auditing.flight_picks import BLUR, Flown
 from smdp_ref.oracle.auditing.precision import THE_LOG, is_six_digits
+from smdp_ref.oracle.auditing.results import FlightAudit
 from smdp_ref.oracle.rounding import Profile
 from smdp_ref.paper.booking_state import Cabin
 from smdp_ref.paper.simulator import Customer, fly
@@ -25,55 +27,6 @@ _MOST_DOUBTFUL = 3
 """Real cancellations in the last hundred-thousandth of one flight's horizon."""
 
 _log = logging.getLogger(__name__)
-
-
-@dataclass(frozen=True)
-class FlightFinding:
-    """The first thing that is wrong."""
-
-    flight: int
-    """Counted from 1. For the draws, the flight by which the evidence was enough."""
-    line: int
-    rule: str
-    entry: str
-    customer: int | None = None
-    """The index in the flight's lists, if the fault is one customer's."""
-    expected: float | None = None
-    actual: float | None = None
-    tolerance: float | None = None
-    note: str = ""
-
-
-@dataclass
-class FlightCoverage:
-    """What the flights that were checked hold."""
-
-    flights: int = 0
-    customers: int = 0
-    accepted: int = 0
-    cancelled: int = 0
-    overbooked_flights: int = 0
-    """Those on which someone was bumped. With none, the bumping penalty is untested."""
-    nesting: str | None = None
-    """The rule that the decisions were held to, if the header has limits."""
-    unseen_demand_error: float = 1.0
-    """The share by which total demand could be off, and go unnoticed; 1 for 100% or more."""
-    unseen_cancel_errors: list[float] = field(default_factory=list)
-    """The same for each class's cancellation probability; 0 where that is 0."""
-    is_cut_off: bool = False
-
-
-@dataclass(frozen=True)
-class FlightAudit:
-    """The result of an audit of flights."""
-
-    covered: FlightCoverage
-    difference: FlightFinding | None
-
-    @property
-    def passed(self) -> bool:
-        """Some flight was checked, and nothing was wrong."""
-        return self.difference is None and self.covered.flights > 0
 
 
 class _Fault(NamedTuple):

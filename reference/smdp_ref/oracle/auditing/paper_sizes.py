@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import TypeAlias
 
 from smdp_ref.formats.logs.run_log import TablesLine
-from smdp_ref.oracle.auditing.window import Mismatch
+from smdp_ref.oracle.auditing.findings import Mismatch
 from smdp_ref.oracle.expectation import Place
 from smdp_ref.oracle.operations.equations import rounded_step_sizes
 from smdp_ref.oracle.readings.choices import (

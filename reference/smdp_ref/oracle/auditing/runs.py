@@ -3,20 +3,21 @@
 import logging
 import math
 import warnings
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Sequence
 from functools import cache
 
 from msgspec import UNSET, UnsetType
 
 from smdp_ref.formats.logs.run_log import Entry, LogReader, StepLine, TablesLine
 from smdp_ref.oracle.auditing.bound import Bound
+from smdp_ref.oracle.auditing.coverage import Coverage
+from smdp_ref.oracle.auditing.findings import Finding, Mismatch
 from smdp_ref.oracle.auditing.paper_sizes import LOG_THEM, PaperSizes, Trail
 from smdp_ref.oracle.auditing.precision import THE_LOG, Precision, is_six_digits
+from smdp_ref.oracle.auditing.results import Audit
 from smdp_ref.oracle.auditing.sampling import SamplingTest
-from smdp_ref.oracle.auditing.trend import RatioWatch, Trend
+from smdp_ref.oracle.auditing.trend import RatioWatch
 from smdp_ref.oracle.auditing.window import (
-    Mismatch,
     Window,
     changed_states,
     impossible_entry,
@@ -39,76 +40,6 @@ _OPTIONAL = {
 }
 
 _log = logging.getLogger(__name__)
-
-
-@dataclass(frozen=True)
-class Finding:
-    """The first thing that is wrong."""
-
-    window: int
-    """Counted from 1."""
-    after_step: int
-    """The k at which the window starts."""
-    line: int
-    entry: str
-    equation: str
-    expected: float | None
-    actual: float | None
-    tolerance: float | None
-    note: str
-    advice: str = ""
-    """What to do next, if the code may be right after all."""
-    reading: str | None = None
-    """The other reading of the paper that the log matches, as in `first_step=max`."""
-
-
-@dataclass
-class Coverage:
-    """What the windows that were checked hold."""
-
-    windows: int = 0
-    steps: int = 0
-    last_step: int = 0
-    states: int = 0
-    actions: int = 0
-    """Pairs of a state and an action."""
-    blunt_windows: int = 0
-    """Those in which P and V moved too little to be told from rounding."""
-    unchecked_steps: int = 0
-    """Those after the last tables line."""
-    unseen_action_fault: float = 1.0
-    """The share of picks that could fall in the wrong half of their law, and go unnoticed."""
-    unseen_transition_fault: float = 1.0
-    unseen_preference_error: float = 0.0
-    """The most that an entry of P could be off at the end of a window, and pass."""
-    unseen_value_error: float = 0.0
-    unseen_rho_error: float = 0.0
-    side_steps: int = 0
-    is_cut_off: bool = False
-    """Whether the log ended in the middle of a line."""
-    rho_bound: float = 0.0
-    """Q."""
-    largest_rho: float = 0.0
-    """The largest |ρ|."""
-    unseen_rho_excess: float = 0.0
-    """How far past Q rounding could take |ρ| by the last step, which would pass."""
-
-
-@dataclass(frozen=True)
-class Audit:
-    """The result of an audit."""
-
-    covered: Coverage
-    difference: Finding | None
-    step_size_ratios: Trend | None = None
-    """Only if the step sizes were logged."""
-    readings: Mapping[str, str] = field(default_factory=dict)
-    """The other readings of the paper that the log was held to."""
-
-    @property
-    def passed(self) -> bool:
-        """Some window was checked, and nothing was wrong."""
-        return self.difference is None and self.covered.windows > 0
 
 
 def _logged_sizes(line: StepLine) -> StepSizes[float]:

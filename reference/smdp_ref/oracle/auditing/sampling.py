@@ -5,84 +5,16 @@ from bisect import bisect_right
 from collections.abc import Sequence
 from itertools import accumulate
 from operator import truediv
-from typing import NamedTuple
 
 import numpy as np
 
-from smdp_ref.oracle.auditing.betting import ENDS, GRAIN, TAILS, Bettor, Floats, even, shares
+from smdp_ref.oracle.auditing.betting import GRAIN
+from smdp_ref.oracle.auditing.picks import Alarm, Law, Pairs, Pick, pick
 from smdp_ref.paper.model import SMDP
 
 _LONGEST_BATCH = 2048
 _LAGS = (1, 16, 256, 2**62)
 """A stale cache is tried as one that is renewed at every so-many-th visit to a state."""
-
-
-class Pick(NamedTuple):
-    """One outcome among its alternatives."""
-
-    before: float
-    """The mass of those with a lower index."""
-    rarer: float
-    """The mass of those that are less likely, or as likely with a lower index."""
-    chance: float
-    slack: float
-    """How far a right sampler's law can be from this one."""
-    group: int
-
-
-def _pick(chances: Sequence[float], index: int, slack: float, group: int) -> Pick:
-    own, earlier = chances[index], chances[:index]
-    rarer = sum([each for each in chances if each < own]) + own * earlier.count(own)
-    return Pick(sum(earlier), rarer, own, slack + len(chances) * GRAIN, group)
-
-
-class _Law:
-    """The bets on one kind of pick: coarse and fine in both orders, on the tails, and by group."""
-
-    def __init__(self, groups: int) -> None:
-        self.count, self.slack = 0, 0.0
-        equal = [(order, even(bins)) for order in (0, 1) for bins in (2, 8, 64)]
-        self._views = [*equal, (1, TAILS), (0, ENDS)]
-        self.overall = [Bettor(np.diff(edges), 8 * len(edges)) for _, edges in self._views]
-        self._group_views = [(0, even(6)), (1, TAILS)]
-        self.by_group = [
-            Bettor(np.diff(even(6)), 24, groups),
-            Bettor(np.diff(TAILS), 100, groups),
-        ]
-
-    def bet(self, picks: Floats) -> None:
-        *orders, chance, slack, group = picks[picks[:, 2] < 1].T
-        self.count, self.slack = self.count + len(chance), self.slack + float(slack.sum())
-        for bettor, (order, edges) in zip(self.overall, self._views, strict=True):
-            bettor.bet(shares(edges, orders[order], chance), slack)
-        for bettor, (order, edges) in zip(self.by_group, self._group_views, strict=True):
-            bettor.bet(shares(edges, orders[order], chance), slack, group.astype(np.intp))
-
-
-class _Pairs:
-    """The bets that a pick depends on the one before. The first is known when the bet is made."""
-
-    def __init__(self) -> None:
-        self._counts = [np.full((bins, bins), 8.0) for bins in (2, 8)]
-        self.log_wealths = [0.0, 0.0]
-
-    def bet(self, first: Floats, second: Floats) -> None:
-        are_open = (first[:, 2] < 1) & (second[:, 2] < 1)
-        first, second = first[are_open], second[are_open]
-        for index, counts in enumerate(self._counts):
-            given, found = (shares(even(len(counts)), x[:, 0], x[:, 2]) for x in (first, second))
-            density = given @ (counts / counts.mean(1, keepdims=True))
-            charge = 1 + second[:, 3] * (density.max(1) - density.min(1))
-            self.log_wealths[index] += float(np.log((found * density).sum(1) / charge).sum())
-            counts += given.T @ found
-
-
-class Alarm(NamedTuple):
-    """A bet that has won too much."""
-
-    subject: str
-    """One of action, transition, start and independence."""
-    detail: str
 
 
 class SamplingTest:
@@ -91,14 +23,14 @@ class SamplingTest:
     def __init__(self, model: SMDP, false_alarm: float, side_steps: float = 0) -> None:
         self.alarm: Alarm | None = None
         self._share, self._starts = side_steps, list[tuple[float, ...]]()
-        self._start_laws = [_Law(1), _Law(1)] if side_steps else []
+        self._start_laws = [Law(1), Law(1)] if side_steps else []
         self._model, self._first_row = model, [0, *accumulate(map(len, model.rows))]
-        self._actions, self._transitions = _Law(len(model.rows)), _Law(self._first_row[-1])
+        self._actions, self._transitions = Law(len(model.rows)), Law(self._first_row[-1])
         self._pairs = {
-            "a transition depends on how its action was drawn": _Pairs(),
-            "an action depends on how the transition before it was drawn": _Pairs(),
-            "an action depends on how the action before it was drawn": _Pairs(),
-            "a transition depends on how the transition before it was drawn": _Pairs(),
+            "a transition depends on how its action was drawn": Pairs(),
+            "an action depends on how the transition before it was drawn": Pairs(),
+            "an action depends on how the action before it was drawn": Pairs(),
+            "a transition depends on how the transition before it was drawn": Pairs(),
         }
         self._stale = [0.0] * len(_LAGS)
         self._remembered: dict[int, tuple[int, list[Sequence[float]]]] = {}
@@ -114,8 +46,8 @@ class SamplingTest:
         row = self._first_row[state] + action
         if (moved := self._known.get((row, outcome))) is None:
             law = [float(each.probability) for each in self._model.rows[state][action]]
-            moved = self._known[row, outcome] = _pick(law, outcome, 0, row)
-        chosen = _pick(chances, action, slack, state)
+            moved = self._known[row, outcome] = pick(law, outcome, 0, row)
+        chosen = pick(chances, action, slack, state)
         if len(chances) > 1:
             self._bet_on_staleness(state, action, chances, chosen.slack)
         self._batch.append(chosen + moved)
@@ -125,7 +57,7 @@ class SamplingTest:
     def add_start(self, side_state: int | None) -> None:
         """In a run with side steps: the state of one, or None for a step of the main trajectory."""
         size = len(self._model.rows)
-        kind = _pick([self._share, 1 - self._share], int(side_state is None), 0, 0)
+        kind = pick([self._share, 1 - self._share], int(side_state is None), 0, 0)
         below, chance = (0.0, 1.0) if side_state is None else (side_state / size, 1 / size)
         self._starts.append(kind + Pick(below, below, chance, size * GRAIN, 0))
 
@@ -196,7 +128,7 @@ class SamplingTest:
     def blind_spots(self) -> tuple[float, float]:
         """For actions and transitions: the share that could fall in the wrong half unseen."""
 
-        def share(law: _Law) -> float:
+        def share(law: Law) -> float:
             # The coarse bet gains z²/2 less about log n, and z has a standard deviation of 1.
             needed = math.sqrt(2 * (self._threshold + math.log(law.count + 1))) + 3
             return min(

@@ -4,11 +4,11 @@ import math
 from collections.abc import Iterator, Sequence
 from itertools import compress, count
 from operator import ne, or_
-from typing import NamedTuple
 
 from msgspec import UnsetType
 
 from smdp_ref.formats.logs.run_log import Entry, Header, TablesLine
+from smdp_ref.oracle.auditing.findings import Mismatch
 from smdp_ref.oracle.expectation import Place
 from smdp_ref.oracle.operations.equations import projected
 from smdp_ref.oracle.rounding import Profile, Rounded
@@ -23,21 +23,6 @@ from smdp_ref.paper.updates import (
 
 _MOST_LOST = 0.1
 """The share of a window's amounts that a running total may lose to rounding."""
-
-
-class Mismatch(NamedTuple):
-    """One logged number that is wrong."""
-
-    entry: str
-    equation: str
-    expected: float | None
-    actual: float | None
-    tolerance: float | None = None
-    note: str = ""
-    is_explained: bool = False
-    """Whether the note gives the cause, so that no other need be looked for."""
-    advice: str = ""
-    reading: str | None = None
 
 
 def number(entry: Entry | UnsetType) -> float:
