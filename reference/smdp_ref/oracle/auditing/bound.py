@@ -1,11 +1,9 @@
 """Hold a log to Section 4's bound, |ρ| ≤ Q, and to its condition, 0 ≤ γ ≤ 1 (Erratum 4)."""
 
-from smdp_ref.oracle.auditing.findings import Mismatch
+from smdp_ref.oracle.auditing.findings import THE_BOUND, Mismatch
 from smdp_ref.oracle.rounding import Profile
 from smdp_ref.paper.convergence import rho_bound
 from smdp_ref.paper.model import SMDP
-
-THE_BOUND = "the bound Q of Section 4"
 
 _ROUNDINGS_A_STEP = 6
 """One each in R and T, and four in the update of ρ."""

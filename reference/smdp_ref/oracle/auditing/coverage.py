@@ -1,5 +1,6 @@
 """What an audit has checked, and what it could have missed."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 
@@ -33,6 +34,45 @@ class Coverage:
     """The largest |ρ|."""
     unseen_rho_excess: float = 0.0
     """How far past Q rounding could take |ρ| by the last step, which would pass."""
+    all_states: int = 0
+    """Those that the model has."""
+    all_actions: int = 0
+
+    def lines(self, false_alarm: float) -> Iterator[str]:
+        """For a run that has passed."""
+        yield (
+            f"Replayed {self.steps:,} step(s) in {self.windows:,} window(s), "
+            f"up to step {self.last_step:,}."
+        )
+        yield (
+            f"They cover {self.states:,} of {self.all_states:,} states, "
+            f"and {self.actions:,} of {self.all_actions:,} actions."
+        )
+        if self.side_steps:
+            yield f"{self.side_steps:,} were side steps, which are ours and not the paper's."
+        yield from self.tolerance_lines()
+        yield _draws_pass(false_alarm)
+        yield (
+            f"A bias of up to {self.unseen_action_fault:.1%} in the actions, or "
+            f"{self.unseen_transition_fault:.1%} in the transitions, could have gone unseen;"
+        )
+        yield "so could a larger one that is confined to few of the steps."
+        yield f"|ρ| reaches {self.largest_rho:.6g}, and its bound Q is {self.rho_bound:.6g}."
+        if self.unseen_rho_excess > 1e-6 * self.rho_bound:
+            yield f"Up to {self.unseen_rho_excess:.2g} more than Q would pass as rounding."
+
+    def tolerance_lines(self) -> Iterator[str]:
+        """What rounding could have hidden."""
+        if self.blunt_windows:
+            yield (
+                f"In {self.blunt_windows:,} window(s), P and V moved too little "
+                "for a fault in their updates to show."
+            )
+        yield (
+            f"In a window, an error of up to {self.unseen_preference_error:.1e} in P, "
+            f"{self.unseen_value_error:.1e} in V or {self.unseen_rho_error:.1e} in ρ"
+        )
+        yield "could have gone unseen in the tables; shorter windows would see more."
 
 
 @dataclass
@@ -52,3 +92,34 @@ class FlightCoverage:
     unseen_cancel_errors: list[float] = field(default_factory=list)
     """The same for each class's cancellation probability; 0 where that is 0."""
     is_cut_off: bool = False
+
+    def lines(self, false_alarm: float) -> Iterator[str]:
+        """For flights that have passed."""
+        yield (
+            f"Replayed the money and seats of {self.flights:,} flight(s) and "
+            f"{self.customers:,} customer(s)."
+        )
+        yield (
+            f"{self.accepted:,} were accepted and {self.cancelled:,} cancelled; "
+            f"{self.overbooked_flights:,} flight(s) bumped someone."
+        )
+        yield from self._decision_lines()
+        yield _draws_pass(false_alarm)
+        demand = _share(self.unseen_demand_error)
+        errors = ", ".join(map(_share, self.unseen_cancel_errors))
+        yield f"An error of {demand} in total demand could have gone unseen;"
+        yield f"so could one in a cancellation probability, by class, of {errors} of its size."
+
+    def _decision_lines(self) -> Iterator[str]:
+        if self.nesting:
+            yield f"Every decision follows the booking limits, under {self.nesting} nesting."
+        else:
+            yield "The header has no booking limits, so the decisions are not checked."
+
+
+def _draws_pass(false_alarm: float) -> str:
+    return f"The draws pass, at a false-alarm rate of {false_alarm:g}."
+
+
+def _share(error: float) -> str:
+    return "100% or more" if error >= 1 else f"{error:.1%}"

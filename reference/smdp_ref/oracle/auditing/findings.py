@@ -1,7 +1,15 @@
 """What is wrong with a log, and where."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
+
+THE_LOG = "the log's format"
+"""In place of a rule, when the fault is in how the run was written down."""
+
+THE_BOUND = "the bound Q of Section 4"
+
+_VERBS = {THE_LOG: "cannot be judged, because of", THE_BOUND: "breaks"}
 
 
 class Mismatch(NamedTuple):
@@ -39,6 +47,12 @@ class Finding:
     reading: str | None = None
     """The other reading of the paper that the log matches, as in `first_step=max`."""
 
+    def lines(self) -> Iterator[str]:
+        """The place and the equation come first."""
+        place = f"Window {self.window:,}, after step {self.after_step:,},"
+        yield from _lines(place, self.equation, self)
+        yield from self.advice.splitlines()
+
 
 @dataclass(frozen=True)
 class FlightFinding:
@@ -55,3 +69,18 @@ class FlightFinding:
     actual: float | None = None
     tolerance: float | None = None
     note: str = ""
+
+    def lines(self) -> Iterator[str]:
+        """The place and the rule come first."""
+        customer = "" if self.customer is None else f", customer {self.customer} (from 0),"
+        yield from _lines(f"Flight {self.flight:,}{customer}", self.rule, self)
+
+
+def _lines(place: str, rule: str, wrong: Finding | FlightFinding) -> Iterator[str]:
+    yield f"{place} {_VERBS.get(rule, 'differs in')} {rule}"
+    yield f"  line {wrong.line}: {wrong.entry} {wrong.note}".rstrip()
+    if wrong.expected is not None and wrong.actual is not None:
+        tolerance = "" if wrong.tolerance is None else f" (tolerance {wrong.tolerance:.2g})"
+        yield f"  expected {wrong.expected!r}, got {wrong.actual!r}{tolerance}"
+    elif wrong.actual is not None:
+        yield f"  got {wrong.actual!r}"

@@ -12,10 +12,10 @@ from msgspec import UNSET
 from smdp_ref.extensions.baselines import NESTINGS
 from smdp_ref.formats.logs.flight_log import FlightLine, FlightReader
 from smdp_ref.oracle.auditing.coverage import FlightCoverage
-from smdp_ref.oracle.auditing.findings import FlightFinding
+from smdp_ref.oracle.auditing.findings import THE_LOG, FlightFinding
 from smdp_ref.oracle.auditing.flight_draws import DrawsTest
 from smdp_ref.oracle.auditing.flight_picks import BLUR, Flown
-from smdp_ref.oracle.auditing.precision import THE_LOG, is_six_digits
+from smdp_ref.oracle.auditing.precision import is_six_digits
 from smdp_ref.oracle.auditing.results import FlightAudit
 from smdp_ref.oracle.rounding import Profile
 from smdp_ref.paper.booking_state import Cabin
@@ -45,6 +45,7 @@ class FlightAuditor:
     def __init__(self, log: FlightReader, profile: Profile, false_alarm: float) -> None:
         self._log, self._airline, self._profile = log, log.airline, profile
         self._draws, self._covered = DrawsTest(log.airline, false_alarm), FlightCoverage()
+        self._false_alarm = false_alarm
         self._slack = 2 * BLUR * log.airline.horizon
         """How far rounding can move one time against another, the horizon included."""
         self._may_cancel = np.array(log.airline.cancel_probabilities) > 0
@@ -65,7 +66,8 @@ class FlightAuditor:
             wrong = _Fault(LAWS, "the draws", note=f"fail: {self._draws.alarm}")
         self._state_blind_spots()
         covered.is_cut_off = self._log.lines.is_cut_off
-        return FlightAudit(covered, wrong and FlightFinding(flight, self._log.lines.number, *wrong))
+        finding = wrong and FlightFinding(flight, self._log.lines.number, *wrong)
+        return FlightAudit(covered, finding, None, {}, self._profile.name, self._false_alarm)
 
     def _state_blind_spots(self) -> None:
         covered, chances = self._covered, self._airline.cancel_probabilities

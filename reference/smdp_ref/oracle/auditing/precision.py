@@ -8,9 +8,6 @@ import numpy as np
 
 from smdp_ref.formats.logs.run_log import TablesLine
 
-THE_LOG = "the log's format"
-"""In place of a rule, when the fault is in how the run was written down."""
-
 _ENOUGH = 200
 _MAGNIFIED = 10**4
 """How many units of the last printed place a window can turn into."""

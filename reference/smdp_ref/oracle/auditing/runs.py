@@ -11,9 +11,9 @@ from msgspec import UNSET, UnsetType
 from smdp_ref.formats.logs.run_log import Entry, LogReader, StepLine, TablesLine
 from smdp_ref.oracle.auditing.bound import Bound
 from smdp_ref.oracle.auditing.coverage import Coverage
-from smdp_ref.oracle.auditing.findings import Finding, Mismatch
+from smdp_ref.oracle.auditing.findings import THE_LOG, Finding, Mismatch
 from smdp_ref.oracle.auditing.paper_sizes import LOG_THEM, PaperSizes, Trail
-from smdp_ref.oracle.auditing.precision import THE_LOG, Precision, is_six_digits
+from smdp_ref.oracle.auditing.precision import Precision, is_six_digits
 from smdp_ref.oracle.auditing.results import Audit
 from smdp_ref.oracle.auditing.sampling import SamplingTest
 from smdp_ref.oracle.auditing.trend import RatioWatch
@@ -61,6 +61,9 @@ class RunAuditor:
         self._sampling = SamplingTest(model, false_alarm, log.header.side_steps)
         self._bound = Bound(model, profile)
         self._covered = Coverage(rho_bound=self._bound.q)
+        self._covered.all_states = len(model.rows)
+        self._covered.all_actions = sum(map(len, model.rows))
+        self._false_alarm = false_alarm
         self._ratios = RatioWatch()
         self._readings = readings
         self._is_paper = log.header.schedule == "paper"
@@ -96,7 +99,14 @@ class RunAuditor:
                 "real fault; audit without --float32",
                 stacklevel=3,
             )
-        return Audit(covered, finding, self._ratios.trend(), as_mapping(self._readings))
+        return Audit(
+            covered,
+            finding,
+            self._ratios.trend(),
+            as_mapping(self._readings),
+            self._profile.name,
+            self._false_alarm,
+        )
 
     def _finding(self, wrong: Mismatch, after_step: int) -> Finding:
         return Finding(

@@ -1,7 +1,7 @@
 """How the two ratios of Assumption A2 move along a log. No finite log can prove a limit."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from enum import StrEnum
 from operator import add
@@ -40,6 +40,21 @@ class Trend:
     stretches: Sequence[Stretch]
     gamma_over_beta: Direction
     beta_over_alpha: Direction
+
+    def lines(self) -> Iterator[str]:
+        """The remark."""
+        yield "A remark on the logged step sizes, which has no part in the verdict:"
+        for each in self.stretches:
+            yield (
+                f"  in steps {each.first_step:,} to {each.last_step:,}, "
+                f"γ/β is {_shown(each.gamma_over_beta)} and β/α is {_shown(each.beta_over_alpha)}"
+            )
+        yield f"  γ/β {self.gamma_over_beta}, and β/α {self.beta_over_alpha}."
+        yield "  Assumption A2 wants both to tend to 0, which no finite log can prove or refute."
+
+
+def _shown(ratio: float | None) -> str:
+    return "undefined" if ratio is None else f"{ratio:.3g}"
 
 
 @dataclass
