@@ -27,7 +27,7 @@ if TYPE_CHECKING:
     from smdp_ref.formats.models.labels import named_policy
     from smdp_ref.formats.models.reading import read_model
     from smdp_ref.formats.policies.randomised import evaluate
-    from smdp_ref.oracle.auditing.audit import audit
+    from smdp_ref.oracle.auditing.audit import assert_audit, audit
     from smdp_ref.oracle.in_process import assert_conforms, assert_invariants
     from smdp_ref.routes import solve, solve_discounted
     from smdp_ref.study.learning import learn_model
@@ -43,6 +43,7 @@ __all__ = [
     "SmdpRefError",
     "Solution",
     "Transition",
+    "assert_audit",
     "assert_conforms",
     "assert_invariants",
     "audit",
@@ -73,6 +74,7 @@ __version__ = "0.1.0"
 _LAZY = {
     "SCALED_SETTINGS": "extensions.schedules",
     "Solution": "exact.average",
+    "assert_audit": "oracle.auditing.audit",
     "assert_conforms": "oracle.in_process",
     "assert_invariants": "oracle.in_process",
     "audit": "oracle.auditing.audit",

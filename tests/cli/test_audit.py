@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from smdp_ref import audit, small_case
+from smdp_ref import assert_audit, audit, small_case
 from smdp_ref.extensions.side_steps import RoamableModel
 
 
@@ -119,3 +119,14 @@ def test_another_reading_is_named_and_the_verdict_repeats_it(cli):
     flagged = "audit", "one.csv", "run.jsonl", "--reading", "first_step=max"
     assert cli(*flagged).out.endswith("PASS (float64 tolerances; reading first_step=max)\n")
     assert cli(*flagged, "--json").json["readings"] == {"first_step": "max"}
+
+
+def test_in_a_test_suite_the_report_is_the_commands_text(cli, default_log):
+    passed = assert_audit(small_case(9), default_log)
+    assert f"{passed}\n" == cli("audit", "case:9", "run.jsonl").out
+    with pytest.raises(AssertionError) as raised:
+        assert_audit(small_case(8), "run.jsonl")
+    assert f"{raised.value}\n" == cli("audit", "case:8", "run.jsonl").out
+    assert str(raised.value).startswith("Window 1, after step 0, differs in Equation (7)\n")
+    with pytest.raises(AssertionError, match=r"\AFAIL, as there is no window"):
+        assert_audit(small_case(9), default_log[:9])

@@ -78,6 +78,43 @@ def audit(
     return FlightAuditor(reader, profile, false_alarm).run()
 
 
+@overload
+def assert_audit(
+    model: SMDP,
+    log: FilePath | Lines | Log,
+    *,
+    float32: bool = ...,
+    false_alarm: float = ...,
+    readings: Mapping[str, str] | None = ...,
+) -> Audit: ...
+@overload
+def assert_audit(
+    model: Sequence[FareClass] | Airline,
+    log: FilePath | Lines | Log,
+    *,
+    float32: bool = ...,
+    false_alarm: float = ...,
+    readings: Mapping[str, str] | None = ...,
+) -> FlightAudit: ...
+def assert_audit(
+    model: SMDP | Sequence[FareClass] | Airline,
+    log: FilePath | Lines | Log,
+    *,
+    float32: bool = False,
+    false_alarm: float = FALSE_ALARM,
+    readings: Mapping[str, str] | None = None,
+) -> Audit | FlightAudit:
+    """`audit`, which raises `AssertionError` with the report unless the log passes."""
+    __tracebackhide__ = True
+    found = audit(model, log, float32=float32, false_alarm=false_alarm, readings=readings)
+    if found.passed:
+        return found
+    # pytest's summary shows only the first line.
+    summary = next(found.difference.lines()) if found.difference else found.verdict
+    rest = [line for line in str(found).splitlines() if line != summary]
+    raise AssertionError("\n".join([summary, *rest]))
+
+
 def _mention_idle(chosen: Sequence[Reading], relevant: Sequence[Reading]) -> None:
     for reading in chosen:
         if reading not in relevant:
