@@ -2,8 +2,6 @@
 
 from smdp_ref.oracle.auditing.findings import THE_BOUND, Mismatch
 from smdp_ref.oracle.rounding import Profile
-from smdp_ref.paper.convergence import rho_bound
-from smdp_ref.paper.model import SMDP
 
 _ROUNDINGS_A_STEP = 6
 """One each in R and T, and four in the update of ρ."""
@@ -12,8 +10,8 @@ _ROUNDINGS_A_STEP = 6
 class Bound:
     """Q for one model, with room for what rounding can add."""
 
-    def __init__(self, model: SMDP, profile: Profile) -> None:
-        self.q = float(rho_bound(model.rows))
+    def __init__(self, q: float, profile: Profile) -> None:
+        self.q = q
         self._profile = profile
 
     def allowance(self, k: int) -> float:

@@ -8,8 +8,10 @@ THE_LOG = "the log's format"
 """In place of a rule, when the fault is in how the run was written down."""
 
 THE_BOUND = "the bound Q of Section 4"
+THE_SIZE = "the size of its numbers"
 
-_VERBS = {THE_LOG: "cannot be judged, because of", THE_BOUND: "breaks"}
+_UNJUDGED = "cannot be judged, because of"
+_VERBS = {THE_LOG: _UNJUDGED, THE_SIZE: _UNJUDGED, THE_BOUND: "breaks"}
 
 
 class Mismatch(NamedTuple):

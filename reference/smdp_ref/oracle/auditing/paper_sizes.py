@@ -1,10 +1,8 @@
 """The step sizes of a log that claims Equation (14), and whether others would explain a fault."""
 
-from array import array
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from typing import TypeAlias
 
-from smdp_ref.formats.logs.run_log import TablesLine
 from smdp_ref.oracle.auditing.findings import Mismatch
 from smdp_ref.oracle.expectation import Place
 from smdp_ref.oracle.operations.equations import rounded_step_sizes
@@ -24,33 +22,6 @@ LOG_THEM = (
     'If your code has step sizes of its own, put "schedule":"logged" in the header, and give '
     "each step its alpha, beta and gamma."
 )
-
-
-class Trail:
-    """The steps of one window, kept so that it can be replayed with other step sizes."""
-
-    def __init__(self) -> None:
-        self._numbers = array("I")  # A window may have millions of steps.
-
-    def add(self, state: int, action: int, next_state: int) -> None:
-        """The next step."""
-        self._numbers.extend((state, action, next_state))
-
-    def __iter__(self) -> Iterator[tuple[int, int, int]]:
-        numbers = iter(self._numbers)
-        return zip(numbers, numbers, numbers, strict=True)
-
-    def covers(self, start: TablesLine, end: TablesLine, changed: Sequence[int]) -> bool:
-        """Whether only the entries of its own steps have moved. No step size moves the others."""
-        taken = {(state, action) for state, action, _ in self}
-        left = {state for state, _ in taken}
-        if not left.issuperset(changed):
-            return False
-        return all(
-            (state, action) in taken or before == end.preferences[state][action]
-            for state in changed
-            for action, before in enumerate(start.preferences[state])
-        )
 
 
 class PaperSizes:

@@ -1,12 +1,11 @@
 """What the numbers in a log show of how they were computed and printed."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable
 from decimal import Decimal
+from itertools import islice
 
 import numpy as np
-
-from smdp_ref.formats.logs.run_log import TablesLine
 
 _ENOUGH = 200
 _MAGNIFIED = 10**4
@@ -19,18 +18,17 @@ def is_six_digits(logged: float, due: float) -> bool:
 
 
 class Precision:
-    """Judged by the first few hundred entries of P and V that have changed."""
+    """Judged by the first few hundred numbers that it is shown."""
 
     def __init__(self) -> None:
         self._count = self.digits = self._decimals = self._doubles = 0
         self._largest = 0.0
 
-    def include(self, line: TablesLine, states: Sequence[int]) -> None:
-        """The entries of these states."""
-        for i in states if self._count < _ENOUGH else ():
-            for entry in line.values[i], *line.preferences[i]:
-                if entry and math.isfinite(entry) and self._count < _ENOUGH:
-                    self._include(entry)
+    def include(self, entries: Iterable[float]) -> None:
+        """As many of these as are still wanted."""
+        usable = (entry for entry in entries if entry and math.isfinite(entry))
+        for entry in islice(usable, _ENOUGH - self._count):
+            self._include(entry)
 
     def _include(self, entry: float) -> None:
         _, digits, exponent = Decimal(repr(entry)).normalize().as_tuple()

@@ -9,7 +9,9 @@ from operator import truediv
 import numpy as np
 
 from smdp_ref.oracle.auditing.betting import GRAIN
+from smdp_ref.oracle.auditing.findings import Mismatch
 from smdp_ref.oracle.auditing.picks import Alarm, Law, Pairs, Pick, pick
+from smdp_ref.oracle.expectation import Place
 from smdp_ref.paper.model import SMDP
 
 _LONGEST_BATCH = 2048
@@ -101,6 +103,15 @@ class SamplingTest:
             self.alarm = next(
                 (alarm for wealth, alarm in self._wealths() if wealth > self._threshold), None
             )
+
+    def fault(self) -> Mismatch | None:
+        """After all the steps so far."""
+        self.settle()
+        if self.alarm is None:
+            return None
+        places = {"action": Place.SELECTION, "start": "the side steps"}
+        place = places.get(self.alarm.subject, Place.TRANSITION)
+        return Mismatch("the draws", place, None, None, note=f"fail: {self.alarm.detail}")
 
     def _wealths(self) -> list[tuple[float, Alarm]]:
         actions = "actions do not follow the Boltzmann probabilities"

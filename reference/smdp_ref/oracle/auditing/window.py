@@ -1,205 +1,113 @@
 """Replay the steps between two tables lines with the shipped equations and rounding bounds."""
 
-import math
-from collections.abc import Iterator, Sequence
-from itertools import compress, count
-from operator import ne, or_
+from collections import Counter
+from collections.abc import Callable, Iterable
+from typing import NamedTuple, TypeAlias
 
-from msgspec import UnsetType
-
-from smdp_ref.formats.logs.run_log import Entry, Header, TablesLine
-from smdp_ref.oracle.auditing.findings import Mismatch
-from smdp_ref.oracle.expectation import Place
+from smdp_ref.oracle.auditing.snapshots import Cell, Snapshot
+from smdp_ref.oracle.known_wrong.updates import Terms
 from smdp_ref.oracle.operations.equations import projected
 from smdp_ref.oracle.rounding import Profile, Rounded
 from smdp_ref.paper.step_sizes import StepSizes
 from smdp_ref.paper.updates import (
     accumulate,
+    boltzmann_probabilities,
     feedback,
     update_preference,
     update_rho,
     update_value,
 )
 
-_MOST_LOST = 0.1
-"""The share of a window's amounts that a running total may lose to rounding."""
+
+class Move(NamedTuple):
+    """One logged step, with the reward and the time that it must have had."""
+
+    k: int
+    state: int
+    action: int
+    next_state: int
+    reward: Rounded
+    time: Rounded
+    sizes: StepSizes[Rounded]
+    is_side: bool = False
 
 
-def number(entry: Entry | UnsetType) -> float:
-    """null is how some programs write NaN."""
-    return entry if isinstance(entry, float) else math.nan
-
-
-def _entries(
-    line: TablesLine, states: Sequence[int]
-) -> Iterator[tuple[str, tuple[int, ...], Entry]]:
-    for name in ("total_reward", "total_time", "rho"):
-        yield name, (), getattr(line, name)
-    yield from (("values", (i,), line.values[i]) for i in states)
-    for i in states:
-        yield from (("preferences", (i, a), each) for a, each in enumerate(line.preferences[i]))
-
-
-def changed_states(before: TablesLine | None, after: TablesLine) -> list[int]:
-    """In a big model most states are as they were, and need no closer look."""
-    if before is None:
-        return [*range(len(after.values))]
-    rows = map(ne, before.preferences, after.preferences)
-    return [*compress(count(), map(or_, rows, map(ne, before.values, after.values)))]
-
-
-def _label(name: str, index: tuple[int, ...]) -> str:
-    return name + "".join(f"[{each}]" for each in index)
-
-
-_PLACES = {"values": Place.CRITIC, "preferences": Place.ACTOR}
-
-
-def impossible_entry(
-    line: TablesLine, states: Sequence[int], bound: float, profile: Profile
-) -> Mismatch | None:
-    """The first that no run can hold, whatever came before."""
-    for name, index, entry in _entries(line, states):
-        if entry is None or not math.isfinite(entry):
-            place = _PLACES.get(name, Place.AVERAGE)
-            return Mismatch(_label(name, index), place, None, None, note="is not a finite number")
-        if name == "preferences" and abs(entry) - bound > profile.tolerance(bound):
-            return Mismatch(_label(name, index), Place.PROJECTION, None, entry, note="is past ±q_0")
-        if name == "total_time" and entry < 0:
-            return Mismatch(name, Place.AVERAGE, None, entry, note="is below 0")
-    return None
+Moves: TypeAlias = Callable[[], Iterable[Move]]
+"""Gives those of one window, as often as it is asked."""
 
 
 class Window:
     """The tables of `start`, as the steps since must have left them."""
 
-    def __init__(self, start: TablesLine, header: Header, profile: Profile) -> None:
-        self.start, self.steps, self._profile = start, 0, profile
-        self.side_steps = 0
-        self._discount, self._bound = Rounded(header.discount), Rounded(header.bound)
-        self._counts_steps = header.schedule == "paper"
+    def __init__(self, start: Snapshot, terms: Terms, profile: Profile) -> None:
+        self.start, self.terms, self.profile = start, terms, profile
+        self.steps = self.side_steps = 0
+        self.visits = Counter[int]()
+        self.last_steps: dict[tuple[int, int], int] = {}
+        """The last k at which each state and action was taken."""
+        self.farthest_rho = start.rho
+        """The one farthest from 0, of all that the window has had."""
+        self.earned = self.spent = 0.0
+        self.turnover = 0.0
+        """The sum of |r|."""
+        self._discount, self._bound = Rounded(terms.discount), Rounded(terms.bound)
         self._preferences: dict[int, list[Rounded]] = {}
         self._values: dict[int, Rounded] = {}
-        self._reward, self._time, self._rho = (
-            Rounded(number(each)) for each in (start.total_reward, start.total_time, start.rho)
-        )
-        self.farthest_rho = self._rho.value
-        """The one farthest from 0, of all that the window has had."""
-        self._earned = self._turnover = self._spent = 0.0
-        self.tolerances = dict.fromkeys(["rho", *_PLACES], 0.0)
-        """Once it is closed, the widest that each table was allowed."""
-        self.largest_share = 0.0
-        """Once it is closed, the largest error of a table, as a share of how far that moved."""
+        self._reward = Rounded(start.total_reward)
+        self._time = Rounded(start.total_time)
+        self._rho = Rounded(start.rho)
 
-    def preferences(self, state: int) -> list[Rounded]:
-        """P(i, ·) now."""
+    def _row(self, state: int) -> list[Rounded]:
         if state not in self._preferences:
-            row = self.start.preferences[state]
-            self._preferences[state] = [Rounded(number(each)) for each in row]
+            self._preferences[state] = [*map(Rounded, self.start.row(state))]
         return self._preferences[state]
 
     def _value(self, state: int) -> Rounded:
-        return self._values.get(state) or Rounded(number(self.start.values[state]))
+        return self._values.get(state) or Rounded(self.start.value(state))
 
-    def step(
-        self,
-        i: int,
-        a: int,
-        j: int,
-        reward: Rounded,
-        time: Rounded,
-        sizes: StepSizes[Rounded],
-        is_side: bool,
-    ) -> None:
+    def chances(self, state: int) -> tuple[list[float], float]:
+        """Step 2's probabilities now, and how far rounding can have moved them."""
+        row = self._row(state)
+        slack = self.profile.unit * max([each.error for each in row])
+        chances = boltzmann_probabilities([each.value for each in row])
+        return [*chances], slack if slack < 1 else 1.0
+
+    def step(self, move: Move) -> None:
         """Steps 3 to 5, or for a side step 3 and 4."""
-        row, value, next_value, rho = self.preferences(i), self._value(i), self._value(j), self._rho
+        k, i, a, j, reward, time, sizes, is_side = move
+        row, value, next_value, rho = self._row(i), self._value(i), self._value(j), self._rho
         signal = feedback(reward, time, rho, self._discount, value, next_value)
-        row[a] = projected(
-            update_preference(row[a], sizes.alpha, signal), self._bound, self._profile
-        )
+        unprojected = update_preference(row[a], sizes.alpha, signal)
+        row[a] = projected(unprojected, self._bound, self.profile)
         self._values[i] = update_value(
             value, sizes.beta, reward, time, rho, self._discount, next_value
         )
         self.steps += 1
-        self.side_steps += is_side
+        self.visits[i] += 1
+        self.last_steps[i, a] = k
         if is_side:
+            self.side_steps += 1
             return
         self._reward, self._time = accumulate(self._reward, self._time, reward, time)
-        self._rho = update_rho(rho, sizes.gamma, self._reward, self._time)
+        if self._time.value:  # It is 0 if the first two customers come at once.
+            self._rho = update_rho(rho, sizes.gamma, self._reward, self._time)
         self.farthest_rho = max(self.farthest_rho, self._rho.value, key=abs)
-        self._earned += reward.value
-        self._turnover += abs(reward.value)
-        self._spent += time.value
+        self.earned += reward.value
+        self.turnover += abs(reward.value)
+        self.spent += time.value
 
-    def _stalled(self, end: TablesLine) -> Mismatch | None:
-        """Each addition can be within rounding while all of them are lost."""
-        for name, added, size in (
-            ("total_time", self._spent, self._spent),
-            ("total_reward", self._earned, self._turnover),
-        ):
-            before, after = (number(getattr(line, name)) for line in (self.start, end))
-            ends = 4 * self._profile.unit * max(abs(before), abs(after), size)
-            allowed = ends + (
-                _MOST_LOST * size if after != before else self.steps * self._profile.unit * size
-            )
-            if abs(after - before - added) > allowed:
-                note = f"grew by {after - before:.6g} in this window, not by {added:.6g}"
-                due = before + added
-                return Mismatch(name, Place.AVERAGE, due, after, allowed, note, is_explained=True)
-        return None
-
-    def _replayed(self, name: str, index: tuple[int, ...]) -> Rounded | None:
-        if name == "preferences":
-            row = self._preferences.get(index[0])
-            return row[index[1]] if row else None
-        if name == "values":
-            return self._values.get(index[0])
-        return {"total_reward": self._reward, "total_time": self._time, "rho": self._rho}[name]
-
-    def close(self, end: TablesLine, changed: Sequence[int]) -> tuple[Mismatch | None, bool]:
-        """The entry that best shows a fault; and whether P or V moved by more than rounding."""
-        first: dict[str, Mismatch] = {}
-        states = sorted({*changed, *self._values})
-        off, is_sharp = dict.fromkeys(["rho", *_PLACES], 0.0), False
-        moved = dict.fromkeys(off, 1e-300)
-        for (name, index, old), (_, _, new) in zip(
-            _entries(self.start, states), _entries(end, states), strict=True
-        ):
-            replayed = self._replayed(name, index)
-            if replayed is None and old == new:
-                continue
-            expected, actual = replayed or Rounded(number(old)), number(new)
-            tolerance, change = (
-                self._profile.tolerance(expected.error),
-                abs(expected.value - number(old)),
-            )
-            is_sharp |= name in _PLACES and change > 10 * tolerance
-            if name in off:
-                off[name] += abs(actual - expected.value)
-                moved[name] += change
-                self.tolerances[name] = max(self.tolerances[name], tolerance)
-            if not abs(actual - expected.value) <= tolerance:
-                place = _PLACES.get(name, Place.AVERAGE)
-                if name == "preferences" and self._bound.value in (
-                    abs(expected.value),
-                    abs(actual),
-                ):
-                    place = Place.PROJECTION
-                first.setdefault(
-                    name, Mismatch(_label(name, index), place, expected.value, actual, tolerance)
-                )
-        shares = {name: off[name] / moved[name] for name in off if name in first}
-        self.largest_share = max(shares.values(), default=0.0)
-        totals = self._stalled(end) or first.get("total_reward") or first.get("total_time")
-        return totals or self._likeliest(first, shares), is_sharp
-
-    def _likeliest(self, first: dict[str, Mismatch], shares: dict[str, float]) -> Mismatch | None:
-        """An error spreads to other tables, but there it is a smaller share of what changed."""
-        if not shares:
+    def replayed(self, cell: Cell) -> Rounded | None:
+        """None for an entry of a state that no step has left."""
+        table, state, action = cell
+        if state is None:
+            return {"total_reward": self._reward, "total_time": self._time, "rho": self._rho}[table]
+        if state not in self.visits:
             return None
-        worst = max(shares, key=shares.__getitem__)
-        alike = {name for name in shares if 5 * shares[name] >= shares[worst]}
-        if "rho" in first:
-            is_shared = self._counts_steps and len(alike) == 3
-            return first["rho"]._replace(equation=Place.STEP_SIZES) if is_shared else first["rho"]
-        return first[worst]._replace(equation=Place.FEEDBACK) if len(alike) == 2 else first[worst]
+        return self._values[state] if action is None else self._preferences[state][action]
+
+    def last_step_of(self, cell: Cell) -> int | None:
+        """The k that last wrote an entry of P or V."""
+        if cell.state is None or cell.state not in self.visits:
+            return None
+        actions = range(len(self._row(cell.state))) if cell.action is None else [cell.action]
+        return max(self.last_steps.get((cell.state, a), 0) for a in actions) or None
