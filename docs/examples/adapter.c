@@ -1,71 +1,7 @@
-/* critic.c as an adapter: cc -O2 adapter.c critic.c -lm -o adapter
- *
- * Keys are unique in a request and values are nested lists of numbers, so it needs no JSON library.
- */
-#define _POSIX_C_SOURCE 200809L
-#include <stdio.h>
-#include <stdlib.h>
-#include <string.h>
+/* critic.c as an adapter: cc -O2 adapter.c critic.c -lm -o adapter */
+#include "requests.h"
 
 #include "critic.h"
-
-/* A field's numbers in order, and how many of them come before each of its top-level items. */
-typedef struct {
-    double *numbers;
-    int *starts;
-    int count, items;
-} Field;
-
-static char *line;
-static void *blocks[64]; /* What this request has allocated. */
-static int block_count;
-
-static void *allocate(size_t count, size_t size) {
-    void *block = calloc(count + 1, size);
-    if (!block) {
-        perror("adapter");
-        exit(1);
-    }
-    return blocks[block_count++] = block;
-}
-
-static const char *after_key(const char *key) {
-    char quoted[64];
-    snprintf(quoted, sizeof quoted, "\"%s\"", key);
-    for (const char *at = line; (at = strstr(at, quoted));) {
-        at += strlen(quoted);
-        at += strspn(at, " ");
-        if (*at == ':') return at + 1 + strspn(at + 1, " ");
-    }
-    fprintf(stderr, "adapter: the request has no %s\n", quoted);
-    exit(1);
-}
-
-static double number(const char *key) { return strtod(after_key(key), NULL); }
-
-static int is_operation(const char *name) {
-    const char *op = after_key("op") + 1;
-    return strncmp(op, name, strlen(name)) == 0 && op[strlen(name)] == '"';
-}
-
-static Field list(const char *key) {
-    const char *at = after_key(key);
-    Field field = {allocate(strlen(at), sizeof(double)), allocate(strlen(at), sizeof(int)), 0, 0};
-    int depth = 0;
-    do {
-        char *end;
-        double value = strtod(at, &end);
-        if (end > at) {
-            field.numbers[field.count++] = value;
-            at = end;
-            continue;
-        }
-        if (*at == '[' && ++depth == 2) field.starts[field.items++] = field.count;
-        if (*at++ == ']') depth--;
-    } while (depth > 0 && *at);
-    field.starts[field.items] = field.count;
-    return field;
-}
 
 static Model read_model(void) {
     Field probabilities = list("probabilities");
@@ -114,27 +50,23 @@ static void answer_run(void) {
     print_tables(&model, &tables);
 }
 
-int main(void) {
-    size_t capacity = 0;
-    while (getline(&line, &capacity, stdin) > 0) {
-        printf("{\"id\":%.0f,", number("id"));
-        if (is_operation("hello")) {
-            printf("\"output\":{\"protocol\":1,\"operations\":[\"step_sizes\",\"step\",\"run\"]}");
-        } else if (is_operation("step_sizes")) {
-            StepSizes sizes = critic_step_sizes(number("k"));
-            printf("\"output\":{\"alpha\":%.17g,\"beta\":%.17g,\"gamma\":%.17g}", sizes.alpha,
-                   sizes.beta, sizes.gamma);
-        } else if (is_operation("step")) {
-            answer_step();
-        } else if (is_operation("run")) {
-            answer_run();
-        } else {
-            printf("\"unsupported\":true");
-        }
-        puts("}");
-        fflush(stdout);
-        while (block_count > 0) free(blocks[--block_count]);
+static void answer(void) {
+    if (has_text("op", "hello")) {
+        printf("\"output\":{\"protocol\":1,\"operations\":[\"step_sizes\",\"step\",\"run\"]}");
+    } else if (has_text("op", "step_sizes")) {
+        StepSizes sizes = critic_step_sizes(number("k"));
+        printf("\"output\":{\"alpha\":%.17g,\"beta\":%.17g,\"gamma\":%.17g}", sizes.alpha,
+               sizes.beta, sizes.gamma);
+    } else if (has_text("op", "step")) {
+        answer_step();
+    } else if (has_text("op", "run")) {
+        answer_run();
+    } else {
+        printf("\"unsupported\":true");
     }
-    free(line);
+}
+
+int main(void) {
+    serve(answer);
     return 0;
 }
