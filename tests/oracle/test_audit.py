@@ -6,7 +6,7 @@ import random
 import numpy as np
 import pytest
 
-from smdp_ref import SMDP, SmdpRefError, audit, small_case
+from smdp_ref import SMDP, SmdpRefError, assert_audit, audit, small_case
 from smdp_ref.oracle.auditing.sampling import SamplingTest
 
 HEADER = {"format_version": 1, "discount": 0.9, "bound": 1, "schedule": "paper"}
@@ -87,6 +87,14 @@ def test_a_wrong_entry_fails(line, change, entry):
     assert (wrong.entry, wrong.line) == (entry, line + 1)
 
 
+@pytest.mark.parametrize("action", [2, -1])
+def test_an_action_that_its_state_lacks_fails_at_its_step(action):
+    lines = list(logged(10, window=10))
+    lines[8]["action"] = action
+    with pytest.raises(AssertionError, match=r"\AWindow 1, at step 7, differs in Step 2"):
+        assert_audit(CASE, lines)
+
+
 def test_a_path_must_be_possible():
     swap = SMDP([[[(1, 1, 0, 1)]], [[(0, 1, 0, 1)]]])
     start = {"k": 0, "preferences": [[0], [0]], "values": [0, 0], "total_reward": 0}
@@ -105,6 +113,7 @@ def test_a_path_must_be_possible():
         ('{"k": 2, "state"', '{"k": 2, "sta', "line 4: not JSON"),
         ('{"k": 1, "state": 0', '{"k": 1, "state": 2', "line 3: .* state is 2"),
         ('"values": [0.0, 0.0]', '"values": [0.0]', "line 2: .* need 2 states"),
+        ('"action": ', '"action": 0.5, "x": ', "line 3: .* action is 0.5"),
         ('{"k": 3,', '{"k": 3.5,', "line 5: .* whole number"),
         ('{"k": 3,', '{"k": 3,' + " " * 10**5, "line 5: too long"),
     ],

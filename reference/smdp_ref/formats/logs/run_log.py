@@ -107,7 +107,8 @@ class LogReader:
         if line.side and line.gamma is UNSET:
             line.gamma = 0.0
         _check_index("state", line.state, len(self._shape))
-        _check_index("action", line.action, self._shape[int(line.state)])
+        if not math.isfinite(line.action) or line.action != int(line.action):
+            raise ValueError(f"action is {line.action}, but must be a whole number")
         _check_index("next_state", line.next_state, len(self._shape))
         if self.header.schedule == "logged" and UNSET in (line.alpha, line.beta, line.gamma):
             raise ValueError('under the schedule "logged", a step needs alpha, beta and gamma')

@@ -27,6 +27,8 @@ class Mismatch(NamedTuple):
     """Whether the note gives the cause, so that no other need be looked for."""
     advice: str = ""
     reading: str | None = None
+    step: int | None = None
+    """Its k, if the fault is one step's."""
 
 
 @dataclass(frozen=True)
@@ -48,11 +50,13 @@ class Finding:
     """What to do next, if the code may be right after all."""
     reading: str | None = None
     """The other reading of the paper that the log matches, as in `first_step=max`."""
+    step: int | None = None
+    """Its k, if the fault is one step's."""
 
     def lines(self) -> Iterator[str]:
         """The place and the equation come first."""
-        place = f"Window {self.window:,}, after step {self.after_step:,},"
-        yield from _lines(place, self.equation, self)
+        when = f"after step {self.after_step:,}" if self.step is None else f"at step {self.step:,}"
+        yield from _lines(f"Window {self.window:,}, {when},", self.equation, self)
         yield from self.advice.splitlines()
 
 

@@ -104,6 +104,7 @@ class RunAuditor:
             note=wrong.note,
             advice=wrong.advice,
             reading=wrong.reading,
+            step=wrong.step,
         )
 
     def _tables(self, end: Snapshot) -> Mismatch | None:
@@ -173,9 +174,14 @@ class RunAuditor:
     def _path_fault(self, k: int, i: int, a: int, j: int, is_side: bool) -> Mismatch | None:
         if not is_side and self._state not in (None, i):
             return Mismatch("state", Place.LOOP, self._state, i, note="is not the last next_state")
+        count = len(self._model.rows[i])
+        if not 0 <= a < count:
+            note = f"is not among the {count} action(s) of state {i}, which count from 0"
+            advice = "If your arrays are padded, give the padding a probability of 0."
+            return Mismatch("action", Place.SELECTION, None, a, note=note, advice=advice, step=k)
         if j not in self._outcomes(i, a):
             note = f"has probability 0 from state {i} under action {a}"
-            return Mismatch("next_state", Place.TRANSITION, None, j, note=note)
+            return Mismatch("next_state", Place.TRANSITION, None, j, note=note, step=k)
         return None
 
     def _paper_sizes_fault(self, line: StepLine) -> Mismatch | None:
