@@ -1,20 +1,20 @@
 """Compare a replayed window with the tables line that ends it."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
 from smdp_ref.oracle.auditing.findings import THE_SIZE, Mismatch
 from smdp_ref.oracle.auditing.snapshots import PLACES, Cell, Snapshot
-from smdp_ref.oracle.auditing.window import Window
+from smdp_ref.oracle.auditing.window import Move, Window
 from smdp_ref.oracle.expectation import Place
 from smdp_ref.oracle.rounding import Rounded
 
 _MOST_LOST = 0.1
 """The share of a window's amounts that a running total may lose to rounding."""
 
-_UPDATED = "rho", "values", "preferences"
-_TABLES = "total_reward", "total_time", *_UPDATED
+UPDATED = "rho", "values", "preferences"
+_TABLES = "total_reward", "total_time", *UPDATED
 
 
 @dataclass
@@ -24,6 +24,9 @@ class TableFit:
     wrong: dict[Cell, Mismatch] = field(default_factory=dict)
     miss: float = 0.0
     """The sum of the differences."""
+    largest_miss: float = 0.0
+    size: float = 0.0
+    """That of the largest entry."""
     moved: float = 1e-300
     """The sum of the changes over the window."""
     tolerance: float = 0.0
@@ -57,6 +60,13 @@ class Comparison:
             if replayed is not None or old != new:
                 self._include(cell, old, new, replayed or Rounded(old))
 
+    def with_moves(self, moves: Iterable[Move]) -> "Comparison":
+        """The same two tables lines, with other steps between them."""
+        window = Window(self.window.start, self.window.terms, self.window.profile)
+        for move in moves:
+            window.step(move)
+        return Comparison(window, self.end, self.changed)
+
     def _include(self, cell: Cell, old: float, new: float, due: Rounded) -> None:
         fit, window = self.tables[cell.table], self.window
         tolerance, change = window.profile.tolerance(due.error), abs(due.value - old)
@@ -67,6 +77,8 @@ class Comparison:
             return
         self.is_sharp |= cell.table in PLACES and change > 10 * tolerance
         fit.miss += abs(new - due.value)
+        fit.largest_miss = max(fit.largest_miss, abs(new - due.value))
+        fit.size = max(fit.size, abs(old), abs(new))
         fit.moved += change
         fit.tolerance = max(fit.tolerance, tolerance)
         if cell.state is not None and new != old and window.last_step_of(cell) is None:
@@ -83,7 +95,7 @@ class Comparison:
         return max(self._shares().values(), default=0.0)
 
     def _shares(self) -> dict[str, float]:
-        return {name: self.tables[name].share for name in _UPDATED if self.tables[name].wrong}
+        return {name: self.tables[name].share for name in UPDATED if self.tables[name].wrong}
 
     def fault(self, counts_steps: bool) -> Mismatch | None:
         """The entry that best shows one. If the step sizes come from k, a wrong k can be it."""

@@ -53,6 +53,12 @@ class Snapshot:
         """V(i)."""
         return number(self._values[state])
 
+    def entry(self, cell: Cell) -> float:
+        """The number that stands there."""
+        if cell.state is None:
+            return dict(self.entries([]))[cell]
+        return self.value(cell.state) if cell.action is None else self.row(cell.state)[cell.action]
+
     def index(self, state: int) -> tuple[int, ...]:
         """Where the line has this state."""
         return (state,)
