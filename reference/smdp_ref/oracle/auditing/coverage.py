@@ -3,6 +3,8 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
+_SYMBOLS = {"preferences": "P", "values": "V", "rho": "ρ"}
+
 
 @dataclass
 class Coverage:
@@ -37,6 +39,8 @@ class Coverage:
     all_states: int = 0
     """Those that the model has."""
     all_actions: int = 0
+    unchecked_tables: dict[str, int | None] = field(default_factory=dict)
+    """Those whose tolerance was too wide, each with a length of window that would do, if any."""
 
     def lines(self, false_alarm: float) -> Iterator[str]:
         """For a run that has passed."""
@@ -60,6 +64,15 @@ class Coverage:
         yield f"|ρ| reaches {self.largest_rho:.6g}, and its bound Q is {self.rho_bound:.6g}."
         if self.unseen_rho_excess > 1e-6 * self.rho_bound:
             yield f"Up to {self.unseen_rho_excess:.2g} more than Q would pass as rounding."
+
+    def reservations(self) -> Iterator[str]:
+        """For the verdict's own line."""
+        lengths = {_SYMBOLS[name]: length for name, length in self.unchecked_tables.items()}
+        if mended := {symbol: length for symbol, length in lengths.items() if length}:
+            advice = f"windows of {min(mended.values()):,} step(s) would do"
+            yield f"{_listed([*mended])} in effect not checked: {advice}"
+        if others := [symbol for symbol in lengths if symbol not in mended]:
+            yield f"{_listed(others)} in effect not checked: no window would do at this precision"
 
     def tolerance_lines(self) -> Iterator[str]:
         """What rounding could have hidden."""
@@ -115,6 +128,11 @@ class FlightCoverage:
             yield f"Every decision follows the booking limits, under {self.nesting} nesting."
         else:
             yield "The header has no booking limits, so the decisions are not checked."
+
+
+def _listed(symbols: list[str]) -> str:
+    *others, last = symbols
+    return f"{', '.join(others)} and {last} were" if others else f"{last} was"
 
 
 def _draws_pass(false_alarm: float) -> str:

@@ -3,7 +3,7 @@
 import logging
 import math
 import warnings
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from typing import TypeAlias
 
 from smdp_ref.formats.logs.run_log import Header
@@ -11,8 +11,10 @@ from smdp_ref.oracle.auditing.bound import Bound
 from smdp_ref.oracle.auditing.comparison import Comparison
 from smdp_ref.oracle.auditing.coverage import Coverage
 from smdp_ref.oracle.auditing.findings import THE_LOG, Mismatch
+from smdp_ref.oracle.auditing.mistakes import hidden_mistake
 from smdp_ref.oracle.auditing.paper_sizes import LOG_THEM, PaperSizes
 from smdp_ref.oracle.auditing.precision import Precision
+from smdp_ref.oracle.auditing.sharpness import LENGTHS, Sharpness
 from smdp_ref.oracle.auditing.snapshots import Snapshot
 from smdp_ref.oracle.auditing.trend import RatioWatch
 from smdp_ref.oracle.auditing.window import Move, Moves, Window
@@ -43,6 +45,7 @@ class Replay:
         self.paper_sizes = PaperSizes(readings)
         self._header, self._profile, self._bound = header, profile, bound
         self._precision = Precision()
+        self._sharpness = Sharpness()
         self._tried: set[tuple[int, int]] = set()
 
     def tables_fault(self, tables: Snapshot, changed: Sequence[int]) -> Mismatch | None:
@@ -65,19 +68,15 @@ class Replay:
         return wrong
 
     def compare(
-        self,
-        start: Snapshot,
-        end: Snapshot,
-        changed: Sequence[int],
-        moves: Moves,
-        bet: Bet | None = None,
+        self, start: Snapshot, end: Snapshot, changed: Sequence[int], moves: Moves, bet: Bet
     ) -> Comparison:
         """Replay one window."""
         window = Window(start, self._header, self._profile)
         for move in moves():
-            if bet is not None:
-                bet(move, *window.chances(move.state))
+            bet(move, *window.chances(move.state))
             window.step(move)
+            if window.steps in LENGTHS:
+                self._sharpness.include_start(window)
             if move.k % 4096 == 0:
                 _log.info("Auditing: step %d", move.k)
         return Comparison(window, end, changed)
@@ -93,8 +92,8 @@ class Replay:
             return wrong._replace(note=outside.note)
         if wrong and window.side_steps and wrong.equation == Place.AVERAGE:
             return wrong._replace(note=f"{wrong.note} {ASIDE}".lstrip())
-        if wrong or outside:
-            return wrong or outside
+        if wrong := wrong or outside or hidden_mistake(found, moves, self.is_paper):
+            return wrong
         # This rests on the replay, so it counts only once that has agreed with the log.
         if outside := self._bound.rho_fault(window.farthest_rho, end.k):
             return outside._replace(note=f"at an earlier step of this window {outside.note}")
@@ -106,10 +105,7 @@ class Replay:
             return wrong
         sizes = self.paper_sizes
 
-        def other_moves() -> Iterable[Move]:
-            return (move._replace(sizes=sizes.other(move.k)) for move in moves())
-
-        again = self.compare(found.window.start, found.end, found.changed, other_moves)
+        again = found.with_moves(move._replace(sizes=sizes.other(move.k)) for move in moves())
         if (remaining := again.fault(counts_steps=True)) is None:
             return sizes.as_other_reading(wrong, "This window")
         # ρ depends on γ and the totals alone, so it shows the reading whatever P and V do.
@@ -137,6 +133,7 @@ class Replay:
         covered.unseen_value_error = max(covered.unseen_value_error, tables["values"].tolerance)
         covered.unseen_rho_error = max(covered.unseen_rho_error, tables["rho"].tolerance)
         self._tried.update(window.last_steps)
+        self._sharpness.include(window)
 
     def explained(self, wrong: Mismatch) -> Mismatch:
         """A near miss may come from the printing. Say so only if the numbers show it."""
@@ -157,6 +154,7 @@ class Replay:
         """At the end of the log."""
         self.covered.states = len({state for state, _ in self._tried})
         self.covered.actions = len(self._tried)
+        self.covered.unchecked_tables = self._sharpness.unchecked()
         if self._profile is FLOAT32 and self._precision.is_double:
             warnings.warn(
                 "the logged tables are not single precision, so float32 tolerances can hide a "

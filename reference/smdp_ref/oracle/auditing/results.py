@@ -99,4 +99,9 @@ def _cut_off(units: str) -> str:
 def _verdict(found: Audit | FlightAudit) -> str:
     terms = [f"{found.profile} tolerances"]
     terms += [f"reading {name}={choice}" for name, choice in found.readings.items()]
-    return f"{'PASS' if found.passed else 'FAIL'} ({'; '.join(terms)})"
+    if not found.passed:
+        return f"FAIL ({'; '.join(terms)})"
+    verdict = f"PASS ({'; '.join(terms)})"
+    if isinstance(found.covered, Coverage) and (limits := [*found.covered.reservations()]):
+        return f"{verdict}, but {'; '.join(limits)}"
+    return verdict

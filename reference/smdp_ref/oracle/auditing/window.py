@@ -47,6 +47,8 @@ class Window:
         """The last k at which each state and action was taken."""
         self.farthest_rho = start.rho
         """The one farthest from 0, of all that the window has had."""
+        self.largest_push = 0.0
+        """The largest |α F|."""
         self.earned = self.spent = 0.0
         self.turnover = 0.0
         """The sum of |r|."""
@@ -82,6 +84,7 @@ class Window:
         self._values[i] = update_value(
             value, sizes.beta, reward, time, rho, self._discount, next_value
         )
+        self.largest_push = max(self.largest_push, abs(sizes.alpha.value * signal.value))
         self.steps += 1
         self.visits[i] += 1
         self.last_steps[i, a] = k
