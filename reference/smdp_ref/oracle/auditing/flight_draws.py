@@ -2,12 +2,11 @@
 
 import math
 from collections.abc import Hashable, Iterator
-from itertools import chain
 
 import numpy as np
 
 from smdp_ref.oracle.auditing.betting import ENDS, Bettor, Tilts, even, shares
-from smdp_ref.oracle.auditing.flight_picks import BLUR, Flown, Picks, count_picks, customer_picks
+from smdp_ref.oracle.auditing.flight_picks import BLUR, Customers, Flown, Picks, count_picks
 from smdp_ref.paper.fares import Airline
 
 _LONGEST_BATCH = 20_000
@@ -15,7 +14,7 @@ _REMEMBERED = 4096
 _SAME_CLASSES = 64
 
 
-class _Subject:
+class Subject:
     """The bets on one kind of pick: on its law, and on its law in each context."""
 
     def __init__(self, picks: Picks) -> None:
@@ -80,14 +79,15 @@ class DrawsTest:
         self._airline, self._waiting, self._seen = airline, 0, 0
         empty = Flown(np.zeros(0), np.zeros(0, np.intp), np.zeros(0, np.bool_), np.zeros(0))
         self._batch = [empty, empty]
-        self._subjects = [*map(_Subject, self._picks())]
+        self._subjects = [*map(Subject, self._picks())]
         self._batch = [empty]
         self._repeats = {"arrivals": _Repeats(), "classes": _Repeats()}
         self._log_chances = np.log(np.maximum(airline.arrival_probabilities, 1e-300))
         self._threshold = math.log(len(self._wealths()) / false_alarm)
 
     def _picks(self) -> Iterator[Picks]:
-        return chain(*(each(self._airline, self._batch) for each in (count_picks, customer_picks)))
+        yield from count_picks(self._airline, self._batch)
+        yield from Customers(self._airline, self._batch).draws()
 
     def add(self, flight: Flown) -> None:
         """The next flight."""

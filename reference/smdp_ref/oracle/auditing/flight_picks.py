@@ -71,55 +71,74 @@ def count_picks(airline: Airline, flights: Sequence[Flown]) -> Iterator[Picks]:
     yield _poisson("the demand", counts, means, {"class": (groups, size)})
 
 
-def customer_picks(airline: Airline, flights: Sequence[Flown]) -> Iterator[Picks]:
-    """For all flights but the first. Each ends with an entry for the gap that passes departure."""
-    size, demand = len(airline.classes), airline.demand
-    time, fare_class, accepted, cancellation = (
-        np.concatenate([np.append(flight[n], last) for flight in flights])
-        for n, last in enumerate((1.0, size, False, np.inf))
-    )
-    lengths = np.array([len(each.classes) + 1 for each in flights])
-    place = np.arange(len(time)) - np.repeat(np.cumsum(lengths) - lengths, lengths)
-    is_end, cancels = fare_class == size, np.isfinite(cancellation)
-    since = np.where(place == 0, 0, np.roll(time, 1))
-    gap = -np.expm1(-demand * (time - since))
-    left = np.maximum(1 - time, 1e-12)
-    when = np.where(cancels, np.clip((cancellation - time) / left, 0, 1), 0)
+class Customers:
+    """Those of a batch, end to end. Each flight ends with an entry for the gap past departure.
 
-    own = {
-        "gap": _binned(gap),
-        "class": (fare_class, size + 1),
-        "booking": (accepted + cancels * (1 + _binned(when)[0]), _BINS + 2),
-    }
-    now = np.arange(lengths[0], len(time))
-    earlier = np.repeat(lengths[:-1], lengths[1:])
-    last_flight = now - place[now] - earlier + np.minimum(place[now], earlier - 1)
-    past = {f"the {name} before": (x[now - 1], count) for name, (x, count) in own.items()}
-    past |= {f"the last flight's {name}": (x[last_flight], n) for name, (x, n) in own.items()}
+    The first flight is there only as a context.
+    """
 
-    def picks(
-        subject: str, kept: NDArray[np.bool_], parts: Sequence[Floats], clock: Floats, *known: str
+    def __init__(self, airline: Airline, flights: Sequence[Flown]) -> None:
+        self._airline, size = airline, len(airline.classes)
+        self._time, self._class, self._accepted, cancellation = (
+            np.concatenate([np.append(flight[n], last) for flight in flights])
+            for n, last in enumerate((1.0, size, False, np.inf))
+        )
+        time, lengths = self._time, np.array([len(each.classes) + 1 for each in flights])
+        self._place = place = np.arange(len(time)) - np.repeat(
+            np.cumsum(lengths) - lengths, lengths
+        )
+        self._cancels = cancels = np.isfinite(cancellation)
+        self._since = np.where(place == 0, 0, np.roll(time, 1))
+        self._gap = -np.expm1(-airline.demand * (time - self._since))
+        self._left = np.maximum(1 - time, 1e-12)
+        self._when = np.where(cancels, np.clip((cancellation - time) / self._left, 0, 1), 0)
+
+        self._own = own = {
+            "gap": _binned(self._gap),
+            "class": (self._class, size + 1),
+            "booking": (self._accepted + cancels * (1 + _binned(self._when)[0]), _BINS + 2),
+        }
+        self._now = now = np.arange(lengths[0], len(time))
+        earlier = np.repeat(lengths[:-1], lengths[1:])
+        last_flight = now - place[now] - earlier + np.minimum(place[now], earlier - 1)
+        self._past = {f"the {name} before": (x[now - 1], n) for name, (x, n) in own.items()}
+        self._past |= {
+            f"the last flight's {name}": (x[last_flight], n) for name, (x, n) in own.items()
+        }
+
+    def _picks(
+        self,
+        subject: str,
+        kept: NDArray[np.bool_],
+        parts: Sequence[Floats],
+        clock: Floats,
+        *known: str,
     ) -> Picks:
+        now, own = self._now, self._own
         contexts = {name: (own[name][0][now], own[name][1]) for name in known}
-        contexts |= {"the clock": _binned(clock[now], _CLOCK_BINS), **past}
+        contexts |= {"the clock": _binned(clock[now], _CLOCK_BINS), **self._past}
         chosen, (low, width, blur) = kept[now], (each[now][kept[now]] for each in parts)
         return Picks(
             subject, low, width, blur, {k: (x[chosen], n) for k, (x, n) in contexts.items()}
         )
 
-    ones = np.ones(len(time))
-    gaps = gap, np.where(is_end, 1 - gap, 0), ones * (2 * BLUR * demand + GRAIN)
-    yield picks("the time between arrivals", ones > 0, gaps, since)
-    yield picks("the first arrival", place == 0, gaps, since)
-    chance = np.append(airline.arrival_probabilities, 0)
-    classes = (np.cumsum(chance) - chance)[fare_class], chance[fare_class], ones * size * GRAIN
-    yield picks("the class", ~is_end, classes, time, "gap")
-    q = np.append(airline.cancel_probabilities, 0)[fare_class]
-    whether = (
-        np.where(cancels, 0, q),
-        np.where(cancels, q, 1 - q),
-        GRAIN + q * np.minimum(BLUR / left, 1),
-    )
-    yield picks("whether a booking is cancelled", accepted, whether, time, "class", "gap")
-    timing = when, 0 * ones, np.minimum(2 * BLUR / left, 1) + GRAIN
-    yield picks("when a booking is cancelled", cancels, timing, time, "class", "gap")
+    def draws(self) -> Iterator[Picks]:
+        """The customers' own picks."""
+        airline, size, picks = self._airline, len(self._airline.classes), self._picks
+        time, fare_class, gap, cancels = self._time, self._class, self._gap, self._cancels
+        is_end, ones = fare_class == size, np.ones(len(time))
+        gaps = gap, np.where(is_end, 1 - gap, 0), ones * (2 * BLUR * airline.demand + GRAIN)
+        yield picks("the time between arrivals", ones > 0, gaps, self._since)
+        yield picks("the first arrival", self._place == 0, gaps, self._since)
+        chance = np.append(airline.arrival_probabilities, 0)
+        classes = (np.cumsum(chance) - chance)[fare_class], chance[fare_class], ones * size * GRAIN
+        yield picks("the class", ~is_end, classes, time, "gap")
+        q = np.append(airline.cancel_probabilities, 0)[fare_class]
+        whether = (
+            np.where(cancels, 0, q),
+            np.where(cancels, q, 1 - q),
+            GRAIN + q * np.minimum(BLUR / self._left, 1),
+        )
+        yield picks("whether a booking is cancelled", self._accepted, whether, time, "class", "gap")
+        timing = self._when, 0 * ones, np.minimum(2 * BLUR / self._left, 1) + GRAIN
+        yield picks("when a booking is cancelled", cancels, timing, time, "class", "gap")

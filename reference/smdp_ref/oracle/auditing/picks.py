@@ -1,11 +1,18 @@
 """Bets on a learner's picks: on the law of one kind, and on a link between two."""
 
+import math
 from collections.abc import Sequence
+from operator import truediv
 from typing import NamedTuple
 
 import numpy as np
 
 from smdp_ref.oracle.auditing.betting import ENDS, GRAIN, TAILS, Bettor, Floats, even, shares
+
+NOT_BOLTZMANN = "actions do not follow the Boltzmann probabilities"
+
+_LAGS = (1, 16, 256, 2**62)
+"""A stale cache is tried as one that is renewed at every so-many-th visit to a state."""
 
 
 class Pick(NamedTuple):
@@ -48,6 +55,36 @@ class Law:
             bettor.bet(shares(edges, orders[order], chance), slack)
         for bettor, (order, edges) in zip(self.by_group, self._group_views, strict=True):
             bettor.bet(shares(edges, orders[order], chance), slack, group.astype(np.intp))
+
+    def blind_spot(self, threshold: float) -> float:
+        """The share of picks that could fall in the wrong half, and no bet reach `threshold`."""
+        # The coarse bet gains z²/2 less about log n, and z has a standard deviation of 1.
+        count = self.count + 1
+        needed = math.sqrt(2 * (threshold + math.log(count))) + 3
+        return min(needed / (2 * math.sqrt(count)) + 3 * self.slack / count, 1.0)
+
+
+class Staleness:
+    """The bets that actions follow probabilities that are out of date."""
+
+    def __init__(self) -> None:
+        self.log_wealths = [0.0] * len(_LAGS)
+        self._remembered: dict[int, tuple[int, list[Sequence[float]]]] = {}
+
+    def bet(self, state: int, action: int, chances: Sequence[float], slack: float) -> None:
+        """Each bet leans towards the probabilities as they were, and pays from 1/2 to 3."""
+        visits, kept = self._remembered.get(state) or (0, [chances] * len(_LAGS))
+        for index, old in enumerate(kept):
+            if old is not chances:
+                ratios = (
+                    [*map(truediv, old, chances)] if min(chances) > 1e-100 else [1.0] * len(old)
+                )
+                lean = 2 / max(4.0, top := max(ratios))
+                payment, spread = 1 + lean * (ratios[action] - 1), lean * (top - min(ratios))
+                self.log_wealths[index] += math.log(payment / (1 + slack * spread))
+            if visits % _LAGS[index] == 0:
+                kept[index] = chances
+        self._remembered[state] = visits + 1, kept
 
 
 class Pairs:

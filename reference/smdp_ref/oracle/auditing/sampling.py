@@ -4,19 +4,16 @@ import math
 from bisect import bisect_right
 from collections.abc import Sequence
 from itertools import accumulate
-from operator import truediv
 
 import numpy as np
 
 from smdp_ref.oracle.auditing.betting import GRAIN
 from smdp_ref.oracle.auditing.findings import Mismatch
-from smdp_ref.oracle.auditing.picks import Alarm, Law, Pairs, Pick, pick
+from smdp_ref.oracle.auditing.picks import NOT_BOLTZMANN, Alarm, Law, Pairs, Pick, Staleness, pick
 from smdp_ref.oracle.expectation import Place
 from smdp_ref.paper.model import SMDP
 
 _LONGEST_BATCH = 2048
-_LAGS = (1, 16, 256, 2**62)
-"""A stale cache is tried as one that is renewed at every so-many-th visit to a state."""
 
 
 class SamplingTest:
@@ -34,8 +31,7 @@ class SamplingTest:
             "an action depends on how the action before it was drawn": Pairs(),
             "a transition depends on how the transition before it was drawn": Pairs(),
         }
-        self._stale = [0.0] * len(_LAGS)
-        self._remembered: dict[int, tuple[int, list[Sequence[float]]]] = {}
+        self._stale = Staleness()
         self._known: dict[tuple[int, int], Pick] = {}
         self._batch: list[tuple[float, ...]] = []
         self._last, self._seen = np.ones((1, 10)), 0
@@ -51,7 +47,7 @@ class SamplingTest:
             moved = self._known[row, outcome] = pick(law, outcome, 0, row)
         chosen = pick(chances, action, slack, state)
         if len(chances) > 1:
-            self._bet_on_staleness(state, action, chances, chosen.slack)
+            self._stale.bet(state, action, chances, chosen.slack)
         self._batch.append(chosen + moved)
         if len(self._batch) >= min(16 + self._seen // 8, _LONGEST_BATCH):
             self.settle()
@@ -62,23 +58,6 @@ class SamplingTest:
         kind = pick([self._share, 1 - self._share], int(side_state is None), 0, 0)
         below, chance = (0.0, 1.0) if side_state is None else (side_state / size, 1 / size)
         self._starts.append(kind + Pick(below, below, chance, size * GRAIN, 0))
-
-    def _bet_on_staleness(
-        self, state: int, action: int, chances: Sequence[float], slack: float
-    ) -> None:
-        """Each bet leans towards the probabilities as they were, and pays from 1/2 to 3."""
-        visits, kept = self._remembered.get(state) or (0, [chances] * len(_LAGS))
-        for index, old in enumerate(kept):
-            if old is not chances:
-                ratios = (
-                    [*map(truediv, old, chances)] if min(chances) > 1e-100 else [1.0] * len(old)
-                )
-                lean = 2 / max(4.0, top := max(ratios))
-                payment, spread = 1 + lean * (ratios[action] - 1), lean * (top - min(ratios))
-                self._stale[index] += math.log(payment / (1 + slack * spread))
-            if visits % _LAGS[index] == 0:
-                kept[index] = chances
-        self._remembered[state] = visits + 1, kept
 
     def settle(self) -> None:
         """Play the steps that are waiting."""
@@ -114,7 +93,7 @@ class SamplingTest:
         return Mismatch("the draws", place, None, None, note=f"fail: {self.alarm.detail}")
 
     def _wealths(self) -> list[tuple[float, Alarm]]:
-        actions = "actions do not follow the Boltzmann probabilities"
+        actions = NOT_BOLTZMANN
         moves = "transitions do not follow the model"
         found = [
             (each.log_wealth, Alarm("action", f"{actions}, most of all in state {each.richest}"))
@@ -125,7 +104,8 @@ class SamplingTest:
             place = f"from state {state} under action {each.richest - self._first_row[state]}"
             found.append((each.log_wealth, Alarm("transition", f"{moves}, most of all {place}")))
         found += [(each.log_wealth, Alarm("action", actions)) for each in self._actions.overall]
-        found += [(each, Alarm("action", f"{actions}, but older ones")) for each in self._stale]
+        stale = Alarm("action", f"{actions}, but older ones")
+        found += [(each, stale) for each in self._stale.log_wealths]
         found += [
             (each.log_wealth, Alarm("transition", moves)) for each in self._transitions.overall
         ]
@@ -138,12 +118,6 @@ class SamplingTest:
 
     def blind_spots(self) -> tuple[float, float]:
         """For actions and transitions: the share that could fall in the wrong half unseen."""
-
-        def share(law: Law) -> float:
-            # The coarse bet gains z²/2 less about log n, and z has a standard deviation of 1.
-            needed = math.sqrt(2 * (self._threshold + math.log(law.count + 1))) + 3
-            return min(
-                needed / (2 * math.sqrt(law.count + 1)) + 3 * law.slack / (law.count + 1), 1.0
-            )
-
-        return share(self._actions), share(self._transitions)
+        return self._actions.blind_spot(self._threshold), self._transitions.blind_spot(
+            self._threshold
+        )
