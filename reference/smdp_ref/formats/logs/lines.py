@@ -18,6 +18,9 @@ from smdp_ref.formats.text import FilePath, shown_encoding
 
 Lines: TypeAlias = Iterable[str | Mapping[str, object]]
 
+LONGEST_TABLES = 2**26
+"""The characters that an airline critic's tables may take, which can stand in a header."""
+
 _GZIP = b"\x1f\x8b"
 _BLANK = "\ufeff\x1a\0 \t\r\n"
 
@@ -35,7 +38,7 @@ class Log:
     def __init__(self, source: FilePath | Lines) -> None:
         self.number = 0
         """That of the line last read."""
-        self.longest = 2**16
+        self.longest = LONGEST_TABLES
         """A line may have this many characters. Raise it once the header has been seen."""
         self.is_cut_off = False
         """Whether it ended in the middle of a line, as when a run is killed."""
@@ -46,6 +49,7 @@ class Log:
             self.name = "the log"
         self._values = self._parsed(source)
         self.header = next(self._values, None)
+        self.longest = 2**16
         if self.header is None:
             raise FileError(f"{self.name} is empty", self.name)
 

@@ -81,8 +81,7 @@ class LogReader:
             is_tables = isinstance(content, dict) and "action" not in content
             try:
                 line = self._tables(content) if is_tables else self._step(content)
-                if not math.isfinite(line.k) or line.k != int(line.k):
-                    raise ValueError("k must be a whole number")
+                check_whole("k", line.k)
             except (ValueError, OverflowError, msgspec.ValidationError) as error:
                 raise self.lines.refusal(
                     f"neither a step nor tables of this model: {error}"
@@ -107,12 +106,17 @@ class LogReader:
         if line.side and line.gamma is UNSET:
             line.gamma = 0.0
         _check_index("state", line.state, len(self._shape))
-        if not math.isfinite(line.action) or line.action != int(line.action):
-            raise ValueError(f"action is {line.action}, but must be a whole number")
+        check_whole("action", line.action)
         _check_index("next_state", line.next_state, len(self._shape))
         if self.header.schedule == "logged" and UNSET in (line.alpha, line.beta, line.gamma):
             raise ValueError('under the schedule "logged", a step needs alpha, beta and gamma')
         return line
+
+
+def check_whole(name: str, number: float) -> None:
+    """Raise `ValueError` for a fraction, an infinity or NaN."""
+    if not math.isfinite(number) or number != int(number):
+        raise ValueError(f"{name} is {number}, but must be a whole number")
 
 
 def _check_index(name: str, index: float, count: int) -> None:

@@ -1,5 +1,7 @@
 """Hold a log to Section 4's bound, |ρ| ≤ Q, and to its condition, 0 ≤ γ ≤ 1 (Erratum 4)."""
 
+import math
+
 from smdp_ref.oracle.auditing.findings import THE_BOUND, Mismatch
 from smdp_ref.oracle.rounding import Profile
 
@@ -8,7 +10,7 @@ _ROUNDINGS_A_STEP = 6
 
 
 class Bound:
-    """Q for one model, with room for what rounding can add."""
+    """Q for one model, with room for what rounding can add. It is infinite for the airline."""
 
     def __init__(self, q: float, profile: Profile) -> None:
         self.q = q
@@ -24,7 +26,7 @@ class Bound:
 
     def rho_fault(self, rho: float, k: int) -> Mismatch | None:
         """For a ρ that the run had within its first k steps."""
-        if abs(rho) <= self.q + self.allowance(k):
+        if self.q == math.inf or abs(rho) <= self.q + self.allowance(k):
             return None
         note = f"is outside [−Q, Q], where Q = max |r| / min t = {self.q:.9g}"
         return Mismatch("rho", THE_BOUND, None, rho, note=note)
@@ -34,5 +36,6 @@ class Bound:
         slack = self._profile.tolerance(1)
         if -slack <= gamma <= 1 + slack:
             return None
-        note = f"is outside [0, 1], so nothing keeps |ρ| within Q = {self.q:.9g} (Erratum 4)"
+        limit = "any bound" if self.q == math.inf else f"Q = {self.q:.9g}"
+        note = f"is outside [0, 1], so nothing keeps |ρ| within {limit} (Erratum 4)"
         return Mismatch("gamma", THE_BOUND, None, gamma, note=note)

@@ -7,8 +7,8 @@ _SYMBOLS = {"preferences": "P", "values": "V", "rho": "ρ"}
 
 
 @dataclass
-class Coverage:
-    """What the windows that were checked hold."""
+class WindowCoverage:
+    """What the windows that were checked hold, in either kind of log."""
 
     windows: int = 0
     steps: int = 0
@@ -19,51 +19,25 @@ class Coverage:
     blunt_windows: int = 0
     """Those in which P and V moved too little to be told from rounding."""
     unchecked_steps: int = 0
-    """Those after the last tables line."""
+    """Those that were logged, and lie in no window."""
     unseen_action_fault: float = 1.0
     """The share of picks that could fall in the wrong half of their law, and go unnoticed."""
-    unseen_transition_fault: float = 1.0
     unseen_preference_error: float = 0.0
     """The most that an entry of P could be off at the end of a window, and pass."""
     unseen_value_error: float = 0.0
     unseen_rho_error: float = 0.0
     side_steps: int = 0
-    is_cut_off: bool = False
-    """Whether the log ended in the middle of a line."""
-    rho_bound: float = 0.0
-    """Q."""
     largest_rho: float = 0.0
     """The largest |ρ|."""
-    unseen_rho_excess: float = 0.0
-    """How far past Q rounding could take |ρ| by the last step, which would pass."""
-    all_states: int = 0
-    """Those that the model has."""
-    all_actions: int = 0
     unchecked_tables: dict[str, int | None] = field(default_factory=dict)
     """Those whose tolerance was too wide, each with a length of window that would do, if any."""
 
-    def lines(self, false_alarm: float) -> Iterator[str]:
-        """For a run that has passed."""
-        yield (
+    def replayed_line(self) -> str:
+        """How much was checked."""
+        return (
             f"Replayed {self.steps:,} step(s) in {self.windows:,} window(s), "
             f"up to step {self.last_step:,}."
         )
-        yield (
-            f"They cover {self.states:,} of {self.all_states:,} states, "
-            f"and {self.actions:,} of {self.all_actions:,} actions."
-        )
-        if self.side_steps:
-            yield f"{self.side_steps:,} were side steps, which are ours and not the paper's."
-        yield from self.tolerance_lines()
-        yield _draws_pass(false_alarm)
-        yield (
-            f"A bias of up to {self.unseen_action_fault:.1%} in the actions, or "
-            f"{self.unseen_transition_fault:.1%} in the transitions, could have gone unseen;"
-        )
-        yield "so could a larger one that is confined to few of the steps."
-        yield f"|ρ| reaches {self.largest_rho:.6g}, and its bound Q is {self.rho_bound:.6g}."
-        if self.unseen_rho_excess > 1e-6 * self.rho_bound:
-            yield f"Up to {self.unseen_rho_excess:.2g} more than Q would pass as rounding."
 
     def reservations(self) -> Iterator[str]:
         """For the verdict's own line."""
@@ -86,6 +60,42 @@ class Coverage:
             f"{self.unseen_value_error:.1e} in V or {self.unseen_rho_error:.1e} in ρ"
         )
         yield "could have gone unseen in the tables; shorter windows would see more."
+
+
+@dataclass
+class Coverage(WindowCoverage):
+    """Of the log of a run."""
+
+    unseen_transition_fault: float = 1.0
+    is_cut_off: bool = False
+    """Whether the log ended in the middle of a line."""
+    rho_bound: float = 0.0
+    """Q."""
+    unseen_rho_excess: float = 0.0
+    """How far past Q rounding could take |ρ| by the last step, which would pass."""
+    all_states: int = 0
+    """Those that the model has."""
+    all_actions: int = 0
+
+    def lines(self, false_alarm: float) -> Iterator[str]:
+        """For a run that has passed."""
+        yield self.replayed_line()
+        yield (
+            f"They cover {self.states:,} of {self.all_states:,} states, "
+            f"and {self.actions:,} of {self.all_actions:,} actions."
+        )
+        if self.side_steps:
+            yield f"{self.side_steps:,} were side steps, which are ours and not the paper's."
+        yield from self.tolerance_lines()
+        yield _draws_pass(false_alarm)
+        yield (
+            f"A bias of up to {self.unseen_action_fault:.1%} in the actions, or "
+            f"{self.unseen_transition_fault:.1%} in the transitions, could have gone unseen;"
+        )
+        yield "so could a larger one that is confined to few of the steps."
+        yield f"|ρ| reaches {self.largest_rho:.6g}, and its bound Q is {self.rho_bound:.6g}."
+        if self.unseen_rho_excess > 1e-6 * self.rho_bound:
+            yield f"Up to {self.unseen_rho_excess:.2g} more than Q would pass as rounding."
 
 
 @dataclass
@@ -128,6 +138,36 @@ class FlightCoverage:
             yield f"Every decision follows the booking limits, under {self.nesting} nesting."
         else:
             yield "The header has no booking limits, so the decisions are not checked."
+
+
+@dataclass
+class FrozenCoverage(FlightCoverage):
+    """Of the flights of a frozen critic."""
+
+    states: int = 0
+    """Those in which a decision was checked."""
+
+    def _decision_lines(self) -> Iterator[str]:
+        yield f"Every decision is that of Step 7, in {self.states:,} state(s)."
+
+
+@dataclass
+class LearningCoverage(WindowCoverage, FlightCoverage):
+    """Of the flights of a critic that learns."""
+
+    gaps: int = 0
+    """The flights whose k shows that those just before them are not logged."""
+
+    def lines(self, false_alarm: float) -> Iterator[str]:
+        yield from super().lines(false_alarm)
+        yield f"So could a bias of up to {self.unseen_action_fault:.1%} in the actions."
+
+    def _decision_lines(self) -> Iterator[str]:
+        yield self.replayed_line()
+        yield f"They cover {self.states:,} state(s) of the critic."
+        if self.unchecked_steps > 1:  # The very last decision awaits the next arrival.
+            yield f"{self.unchecked_steps:,} logged decision(s) lie in no window, and go unchecked."
+        yield from self.tolerance_lines()
 
 
 def _listed(symbols: list[str]) -> str:

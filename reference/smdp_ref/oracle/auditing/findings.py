@@ -2,10 +2,12 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 THE_LOG = "the log's format"
 """In place of a rule, when the fault is in how the run was written down."""
+
+JUMPED = "has stalled, wrapped or jumped"
 
 THE_BOUND = "the bound Q of Section 4"
 THE_SIZE = "the size of its numbers"
@@ -57,7 +59,6 @@ class Finding:
         """The place and the equation come first."""
         when = f"after step {self.after_step:,}" if self.step is None else f"at step {self.step:,}"
         yield from _lines(f"Window {self.window:,}, {when},", self.equation, self)
-        yield from self.advice.splitlines()
 
 
 @dataclass(frozen=True)
@@ -75,6 +76,16 @@ class FlightFinding:
     actual: float | None = None
     tolerance: float | None = None
     note: str = ""
+    advice: str = ""
+    reading: str | None = None
+
+    @classmethod
+    def of(cls, wrong: Mismatch, flight: int, line: int, customer: int | None = None) -> Self:
+        """`wrong`, with its place."""
+        return cls(
+            flight, line, wrong.equation, wrong.entry, customer, wrong.expected, wrong.actual,
+            wrong.tolerance, wrong.note, wrong.advice, wrong.reading,
+        )  # fmt: skip
 
     def lines(self) -> Iterator[str]:
         """The place and the rule come first."""
@@ -90,3 +101,4 @@ def _lines(place: str, rule: str, wrong: Finding | FlightFinding) -> Iterator[st
         yield f"  expected {wrong.expected!r}, got {wrong.actual!r}{tolerance}"
     elif wrong.actual is not None:
         yield f"  got {wrong.actual!r}"
+    yield from wrong.advice.splitlines()

@@ -6,12 +6,24 @@ from collections.abc import Hashable, Iterator
 import numpy as np
 
 from smdp_ref.oracle.auditing.betting import ENDS, Bettor, Tilts, even, shares
-from smdp_ref.oracle.auditing.flight_picks import BLUR, Customers, Flown, Picks, count_picks
+from smdp_ref.oracle.auditing.flight_picks import (
+    BLUR,
+    NO_FLIGHT,
+    Customers,
+    Flown,
+    Picks,
+    count_picks,
+)
 from smdp_ref.paper.fares import Airline
 
 _LONGEST_BATCH = 20_000
 _REMEMBERED = 4096
 _SAME_CLASSES = 64
+
+
+def is_batch_full(waiting: int, seen: int) -> bool:
+    """A bet learns only between batches, so the first ones are short."""
+    return waiting >= min(200 + seen // 4, _LONGEST_BATCH)
 
 
 class Subject:
@@ -77,10 +89,9 @@ class DrawsTest:
     def __init__(self, airline: Airline, false_alarm: float) -> None:
         self.alarm: str | None = None
         self._airline, self._waiting, self._seen = airline, 0, 0
-        empty = Flown(np.zeros(0), np.zeros(0, np.intp), np.zeros(0, np.bool_), np.zeros(0))
-        self._batch = [empty, empty]
+        self._batch = [NO_FLIGHT, NO_FLIGHT]
         self._subjects = [*map(Subject, self._picks())]
-        self._batch = [empty]
+        self._batch = [NO_FLIGHT]
         self._repeats = {"arrivals": _Repeats(), "classes": _Repeats()}
         self._log_chances = np.log(np.maximum(airline.arrival_probabilities, 1e-300))
         self._threshold = math.log(len(self._wealths()) / false_alarm)
@@ -97,7 +108,7 @@ class DrawsTest:
         self._repeats["classes"].bet(first.tobytes(), float(self._log_chances[first].sum()))
         self._batch.append(flight)
         self._waiting += len(flight.classes) + 1
-        if self._waiting >= min(200 + self._seen // 4, _LONGEST_BATCH):
+        if is_batch_full(self._waiting, self._seen):
             self.settle()
 
     def settle(self) -> None:

@@ -23,13 +23,21 @@ _CLOCK_BINS, _BINS = 8, 4
 
 
 class Flown(NamedTuple):
-    """One flight, with times as shares of the horizon."""
+    """One flight."""
 
     arrivals: Floats
     classes: Indices
     accepted: NDArray[np.bool_]
     cancellations: Floats
     """Infinite for never, and for a customer who was denied."""
+
+    def in_shares(self, horizon: float) -> "Flown":
+        """With times as shares of the horizon, as the bets take them."""
+        arrivals, cancellations = self.arrivals / horizon, self.cancellations / horizon
+        return self._replace(arrivals=arrivals, cancellations=cancellations)
+
+
+NO_FLIGHT = Flown(np.zeros(0), np.zeros(0, np.intp), np.zeros(0, np.bool_), np.zeros(0))
 
 
 class Picks(NamedTuple):
@@ -121,6 +129,12 @@ class Customers:
         return Picks(
             subject, low, width, blur, {k: (x[chosen], n) for k, (x, n) in contexts.items()}
         )
+
+    def actions(self, places: Sequence[int], *parts: Floats) -> Picks:
+        """A critic's picks, given their places among these customers and their intervals."""
+        kept, spread = np.zeros(len(self._time), np.bool_), np.zeros((3, len(self._time)))
+        kept[places], spread[:, places] = True, parts
+        return self._picks("the action", kept, [*spread], self._time, "class", "gap")
 
     def draws(self) -> Iterator[Picks]:
         """The customers' own picks."""

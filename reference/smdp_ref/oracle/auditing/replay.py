@@ -9,7 +9,7 @@ from typing import TypeAlias
 from smdp_ref.formats.logs.run_log import Header
 from smdp_ref.oracle.auditing.bound import Bound
 from smdp_ref.oracle.auditing.comparison import Comparison
-from smdp_ref.oracle.auditing.coverage import Coverage
+from smdp_ref.oracle.auditing.coverage import WindowCoverage
 from smdp_ref.oracle.auditing.findings import THE_LOG, Mismatch
 from smdp_ref.oracle.auditing.mistakes import hidden_mistake
 from smdp_ref.oracle.auditing.paper_sizes import LOG_THEM, PaperSizes
@@ -37,9 +37,14 @@ class Replay:
     """For one log."""
 
     def __init__(
-        self, header: Header, profile: Profile, bound: Bound, readings: Sequence[Reading]
+        self,
+        header: Header,
+        profile: Profile,
+        bound: Bound,
+        readings: Sequence[Reading],
+        covered: WindowCoverage,
     ) -> None:
-        self.covered = Coverage(rho_bound=bound.q)
+        self.covered = covered
         self.ratios = RatioWatch()
         self.is_paper = header.schedule == "paper"
         self.paper_sizes = PaperSizes(readings)
@@ -124,7 +129,6 @@ class Replay:
         covered.steps += window.steps
         covered.last_step = found.end.k
         covered.largest_rho = max(covered.largest_rho, abs(window.farthest_rho))
-        covered.unseen_rho_excess = self._bound.allowance(found.end.k)
         covered.side_steps += window.side_steps
         covered.blunt_windows += not found.is_sharp
         covered.unseen_preference_error = max(

@@ -4,12 +4,21 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 
 from smdp_ref.oracle.auditing.betting import FALSE_ALARM
-from smdp_ref.oracle.auditing.coverage import Coverage, FlightCoverage
+from smdp_ref.oracle.auditing.coverage import (
+    Coverage,
+    FlightCoverage,
+    LearningCoverage,
+    WindowCoverage,
+)
 from smdp_ref.oracle.auditing.findings import Finding, FlightFinding
 from smdp_ref.oracle.auditing.trend import Trend
 from smdp_ref.oracle.rounding import FLOAT64
 
 _NO_WINDOW = "FAIL, as there is no window to check: that takes steps between two tables lines"
+_NO_WHOLE_WINDOW = (
+    "FAIL, as there is no window to check: that takes two tables lines, and the flight of every "
+    "step between them, with k counting the decisions alone"
+)
 _NO_FLIGHT = "FAIL, as there is no flight to check"
 
 
@@ -63,15 +72,17 @@ class FlightAudit:
 
     @property
     def passed(self) -> bool:
-        """Some flight was checked, and nothing was wrong."""
-        return self.difference is None and self.covered.flights > 0
+        """Some flight was checked, or for a learner some window, and nothing was wrong."""
+        covered = self.covered
+        checked = covered.windows if isinstance(covered, LearningCoverage) else covered.flights
+        return self.difference is None and checked > 0
 
     @property
     def verdict(self) -> str:
         """The last line of the text."""
         if self.passed or self.difference:
             return _verdict(self)
-        return _NO_FLIGHT
+        return _NO_WHOLE_WINDOW if self.covered.flights else _NO_FLIGHT
 
     def __str__(self) -> str:
         return "\n".join(self._lines())
@@ -102,6 +113,6 @@ def _verdict(found: Audit | FlightAudit) -> str:
     if not found.passed:
         return f"FAIL ({'; '.join(terms)})"
     verdict = f"PASS ({'; '.join(terms)})"
-    if isinstance(found.covered, Coverage) and (limits := [*found.covered.reservations()]):
+    if isinstance(found.covered, WindowCoverage) and (limits := [*found.covered.reservations()]):
         return f"{verdict}, but {'; '.join(limits)}"
     return verdict

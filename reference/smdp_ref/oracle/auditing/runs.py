@@ -9,7 +9,8 @@ from msgspec import UNSET, UnsetType
 
 from smdp_ref.formats.logs.run_log import Entry, LogReader, StepLine, TablesLine
 from smdp_ref.oracle.auditing.bound import Bound
-from smdp_ref.oracle.auditing.findings import THE_LOG, Finding, Mismatch
+from smdp_ref.oracle.auditing.coverage import Coverage
+from smdp_ref.oracle.auditing.findings import JUMPED, THE_LOG, Finding, Mismatch
 from smdp_ref.oracle.auditing.paper_sizes import LOG_THEM
 from smdp_ref.oracle.auditing.precision import is_six_digits
 from smdp_ref.oracle.auditing.replay import ASIDE, Replay
@@ -26,7 +27,6 @@ from smdp_ref.paper.model import SMDP
 from smdp_ref.paper.step_sizes import StepSizes
 
 _FROM_0 = "shows that steps are numbered from 0; the first step of a run has k = 1"
-_JUMPED = "has stalled, wrapped or jumped"
 _OPTIONAL = {
     **dict.fromkeys(StepSizes._fields, Place.STEP_SIZES),
     **dict.fromkeys(("reward", "time"), Place.TRANSITION),
@@ -48,7 +48,8 @@ class RunAuditor:
         self._false_alarm, self._readings = false_alarm, readings
         self._sampling = SamplingTest(model, false_alarm, log.header.side_steps)
         self._bound = Bound(float(rho_bound(model.rows)), profile)
-        self._replay = Replay(log.header, profile, self._bound, readings)
+        self._covered = Coverage(rho_bound=self._bound.q)
+        self._replay = Replay(log.header, profile, self._bound, readings, self._covered)
         self._start: Snapshot | None = None
         self._waiting = Spool[tuple[int, int, int, int, tuple[float, ...], bool]](scratch_file())
         self._steps = 0
@@ -65,7 +66,10 @@ class RunAuditor:
         with closing(self._waiting):
             finding = self._first_finding()
         self._replay.finish()
-        covered = self._replay.covered
+        covered = self._covered
+        covered.unseen_rho_excess = (
+            self._bound.allowance(covered.last_step) if covered.steps else 0.0
+        )
         covered.unchecked_steps = 0 if finding else self._steps
         covered.all_states = len(self._model.rows)
         covered.all_actions = sum(map(len, self._model.rows))
@@ -116,7 +120,7 @@ class RunAuditor:
         if start is None and end.k == -1:
             return Mismatch("k", THE_LOG, 0, end.k, note=_FROM_0)
         if end.k < due or (steps and end.k > due):
-            return Mismatch("k", Place.LOOP, due, end.k, note=_JUMPED)
+            return Mismatch("k", Place.LOOP, due, end.k, note=JUMPED)
         if wrong or start is None or end.k > due:
             self._state = None
             return wrong or self._bound.rho_fault(end.rho, end.k)
@@ -168,7 +172,7 @@ class RunAuditor:
         if not (self._steps or self._replay.covered.windows) and k == due - 1:
             return Mismatch("k", THE_LOG, due, k, note=_FROM_0)
         if k != due:
-            return Mismatch("k", Place.LOOP, due, k, note=_JUMPED)
+            return Mismatch("k", Place.LOOP, due, k, note=JUMPED)
         return None
 
     def _path_fault(self, k: int, i: int, a: int, j: int, is_side: bool) -> Mismatch | None:

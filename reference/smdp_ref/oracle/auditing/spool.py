@@ -39,12 +39,21 @@ class Spool(Generic[Item]):
             place = self._file.tell()
             yield item, place
 
+    def pop(self) -> Item:
+        """From the front."""
+        item, self._first = next(self._items())
+        self._tidy()
+        return item
+
     def drop_while(self, is_done: Callable[[Item], bool]) -> None:
         """From the front."""
         for item, after in self._items():
             if not is_done(item):
                 break
             self._first = after
+        self._tidy()
+
+    def _tidy(self) -> None:
         if self._end - self._first <= min(self._first, _IN_MEMORY):
             self._file.seek(self._first)
             rest = self._file.read(self._end - self._first)
