@@ -124,7 +124,7 @@ def test_decisions_follow_the_nesting_that_is_named(limits, nesting, customer):
 @pytest.mark.parametrize(
     ("header", "flight", "message"),
     [
-        ({"format_version": 2}, {}, "line 1: .* version is 2"),
+        ({"format_version": 3}, {}, "line 1: .* version is 3"),
         ({"kind": "flight"}, {}, 'line 1: .* needs "kind":"flights"'),
         ({"capacity": 1.5}, {}, "line 1: .* capacity"),
         ({"horizon": 0}, {}, "line 1: .* horizon"),
