@@ -18,7 +18,7 @@ from smdp_ref.formats.logs.flight_log import is_of_flights
 from smdp_ref.formats.logs.lines import Log
 from smdp_ref.oracle.auditing.audit import audit
 from smdp_ref.oracle.auditing.results import Audit, FlightAudit
-from smdp_ref.oracle.readings.choices import FIRST_STEP_MAX
+from smdp_ref.oracle.readings.choices import FIRST_STEP_MAX, INDEX_NEAREST, TIES_ANY
 from smdp_ref.paper.fares import FareClass
 
 
@@ -28,7 +28,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "log", metavar="LOG", help="JSON Lines, which may be gzipped; - for standard input"
     )
     parser.add_argument("--float32", action="store_true", help="tolerances for single precision")
-    add_reading(parser, [FIRST_STEP_MAX])
+    add_reading(parser, [FIRST_STEP_MAX, TIES_ANY, INDEX_NEAREST])
 
 
 def run(options: argparse.Namespace) -> int:

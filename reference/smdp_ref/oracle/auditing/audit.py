@@ -4,7 +4,12 @@ import warnings
 from collections.abc import Mapping, Sequence
 from typing import overload
 
-from smdp_ref.formats.logs.flight_log import FlightReader, is_of_flights
+from smdp_ref.formats.logs.flight_log import (
+    FlightReader,
+    FrozenCritic,
+    LearningCritic,
+    is_of_flights,
+)
 from smdp_ref.formats.logs.lines import Lines, Log
 from smdp_ref.formats.logs.run_log import LogReader
 from smdp_ref.formats.text import FilePath
@@ -12,7 +17,13 @@ from smdp_ref.oracle.auditing.betting import FALSE_ALARM
 from smdp_ref.oracle.auditing.flights import FlightAuditor
 from smdp_ref.oracle.auditing.results import Audit, FlightAudit
 from smdp_ref.oracle.auditing.runs import RunAuditor
-from smdp_ref.oracle.readings.choices import FIRST_STEP_MAX, Reading, chosen_readings
+from smdp_ref.oracle.readings.choices import (
+    FIRST_STEP_MAX,
+    INDEX_NEAREST,
+    TIES_ANY,
+    Reading,
+    chosen_readings,
+)
 from smdp_ref.oracle.rounding import FLOAT32, FLOAT64
 from smdp_ref.paper.errors import InvalidParameterError
 from smdp_ref.paper.fares import Airline, FareClass
@@ -63,9 +74,7 @@ def audit(
             raise log.refusal("a log of flights is audited against fares, not against a model")
         steps = LogReader(log, model)
         relevant = [FIRST_STEP_MAX] if steps.header.schedule == "paper" else []
-        _mention_idle(chosen, relevant)
-        used = [each for each in chosen if each in relevant]
-        return RunAuditor(model, steps, profile, false_alarm, used).run()
+        return RunAuditor(model, steps, profile, false_alarm, _used(chosen, relevant)).run()
     classes = model.classes if isinstance(model, Airline) else model
     if not isinstance(classes, Sequence) or not all(isinstance(x, FareClass) for x in classes):
         raise InvalidParameterError("audit takes a model, or fare classes as from read_fares")
@@ -74,8 +83,8 @@ def audit(
     reader = FlightReader(log, classes)
     if isinstance(model, Airline) and model != reader.airline:
         raise log.refusal("its capacity, bumping penalty or horizon is not that of the airline")
-    _mention_idle(chosen, [])
-    return FlightAuditor(reader, profile, false_alarm).run()
+    used = _used(chosen, _bearing_on(reader.critic))
+    return FlightAuditor(reader, profile, false_alarm, used).run()
 
 
 @overload
@@ -115,7 +124,14 @@ def assert_audit(
     raise AssertionError("\n".join([summary, *rest]))
 
 
-def _mention_idle(chosen: Sequence[Reading], relevant: Sequence[Reading]) -> None:
+def _bearing_on(critic: LearningCritic | FrozenCritic | None) -> list[Reading]:
+    if isinstance(critic, LearningCritic):
+        return [INDEX_NEAREST, FIRST_STEP_MAX] if critic.schedule == "paper" else [INDEX_NEAREST]
+    return [INDEX_NEAREST, TIES_ANY] if critic else []
+
+
+def _used(chosen: Sequence[Reading], relevant: Sequence[Reading]) -> list[Reading]:
     for reading in chosen:
         if reading not in relevant:
             warnings.warn(f"the reading {reading.setting} has no effect on this log", stacklevel=3)
+    return [each for each in chosen if each in relevant]
