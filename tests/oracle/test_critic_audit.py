@@ -53,6 +53,15 @@ def test_a_log_may_begin_late_and_end_a_window_just_before_a_gap():
     assert (covered.flights, covered.windows, covered.unchecked_steps) == (40, 2, 0)
 
 
+@pytest.mark.parametrize("error", [-60, 1, 1e30])
+def test_the_wait_for_an_unlogged_customer_is_no_free_pass_for_the_clock(error):
+    def spoiled(lines):
+        lines[-1]["total_time"] += error
+        return lines
+
+    assert not audited(Critic(looks_ahead=True), edit=spoiled).passed
+
+
 @pytest.mark.parametrize("tables_last", [False, True])
 def test_tables_may_stand_far_from_their_flights(tables_last):
     def apart(lines):

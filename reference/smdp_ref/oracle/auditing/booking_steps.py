@@ -20,6 +20,9 @@ from smdp_ref.paper.step_sizes import StepSizes
 Cabins: TypeAlias = dict[Hashable, tuple[int, ...]]
 """Close calls, each with the reference's PI and the other one."""
 
+_LONGEST_WAIT = 100
+"""In mean times between arrivals. A right simulator passes it with a chance of exp(-100)."""
+
 
 class LoggedFlight(NamedTuple):
     """One whose money and seats have passed."""
@@ -107,7 +110,8 @@ class BookingSteps:
     def _last_time(self, least: Rounded, spent: float) -> Rounded:
         """Only T tells when the next customer came."""
         start, end = self._start, self._end
-        time = max(end.total_time - start.total_time - spent, least.value)
+        most = least.value + _LONGEST_WAIT * self._airline.horizon / self._airline.demand
+        time = min(max(end.total_time - start.total_time - spent, least.value), most)
         return Rounded(time, least.error + (end.k - start.k) * end.total_time)
 
     def _with_followers(self, rules: Rules) -> Iterator[tuple[LoggedFlight, list[list[Customer]]]]:
