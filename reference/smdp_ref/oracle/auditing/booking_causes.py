@@ -25,6 +25,10 @@ _TOTALS = {
     ),
 }
 _STATES = "A wrong state (c, PI), reward or time at some step would also look like this."
+_SHIFTED = (
+    "Money or time that goes to the wrong step would also look like this. So would a wrong k, "
+    "which counts the decisions of the whole run from 1."
+)
 _FAR_BETTER = 100
 
 
@@ -53,17 +57,16 @@ class Causes:
         if cause is None and wrong.entry in _TOTALS:
             equation, advice = _TOTALS[wrong.entry]
             cause = wrong._replace(equation=equation, advice=advice)
-        cause = cause or _wrong_state(found, end) or _earliest(wrong, found)
-        step, first = cause.step or end.k, found.window.start.k + 1
-        lines = [f"The fault lies in steps {first:,} to {step:,}, and this customer's is the last."]
-        if step > first:
-            lines.append("Tables that are logged more often would narrow it down.")
-        if calls.untried:
-            lines.append(
-                f"At {calls.untried:,} points in this window, rounding decides PI or the order of "
-                "two events. If the code is right, shorter windows let the audit try each."
-            )
-        return cause._replace(advice="\n".join([*lines, *cause.advice.splitlines()]))
+        cause = (
+            cause or _wrong_state(found, end) or _with_other_causes(_earliest(wrong, found), found)
+        )
+        if not calls.untried:
+            return cause
+        return _advised(
+            cause,
+            f"At {calls.untried:,} points in this window, rounding decides PI or the order of two "
+            "events. If the code is right, shorter windows let the audit try each.",
+        )
 
     def _other_rules(self, wrong: Mismatch, calls: CloseCalls, rules: Rules) -> Mismatch | None:
         if wrong.entry == "total_time":
@@ -133,8 +136,17 @@ def _earliest(wrong: Mismatch, found: Comparison) -> Mismatch:
     if table not in PLACES or not (cells := found.tables[table].wrong):
         return wrong
     cell = min(cells, key=last_step)
-    advice = [_STATES] if wrong.equation == Place.FEEDBACK else []
-    advice += wrong.advice.splitlines()
-    return cells[cell]._replace(
-        equation=wrong.equation, advice="\n".join(advice), step=last_step(cell)
-    )
+    return cells[cell]._replace(equation=wrong.equation, advice=wrong.advice, step=last_step(cell))
+
+
+def _with_other_causes(wrong: Mismatch, found: Comparison) -> Mismatch:
+    """On the airline, the inputs of a right equation can be wrong too."""
+    if wrong.entry != "rho":
+        return _advised(wrong, _STATES) if found.tables["values"].wrong else wrong
+    if wrong.equation == Place.AVERAGE and found.tables["preferences"].wrong:
+        wrong = wrong._replace(equation="Equation (7), or in its rewards, times or step sizes")
+    return _advised(wrong, _SHIFTED)
+
+
+def _advised(wrong: Mismatch, first: str) -> Mismatch:
+    return wrong._replace(advice="\n".join([first, *wrong.advice.splitlines()]))

@@ -66,7 +66,7 @@ class FlightFinding:
     """The first thing that is wrong."""
 
     flight: int
-    """Counted from 1. For the draws, the flight by which the evidence was enough."""
+    """Counted from 1, among those logged. For the draws, that by which the evidence was enough."""
     line: int
     rule: str
     entry: str
@@ -78,6 +78,8 @@ class FlightFinding:
     note: str = ""
     advice: str = ""
     reading: str | None = None
+    steps: tuple[int, int] | None = None
+    """For wrong tables, the first and last k that can be at fault. The last is this customer's."""
 
     @classmethod
     def of(cls, wrong: Mismatch, flight: int, line: int, customer: int | None = None) -> Self:
@@ -90,7 +92,13 @@ class FlightFinding:
     def lines(self) -> Iterator[str]:
         """The place and the rule come first."""
         customer = "" if self.customer is None else f", customer {self.customer} (from 0),"
-        yield from _lines(f"Flight {self.flight:,}{customer}", self.rule, self)
+        place = f"Flight {self.flight:,}{customer}"
+        if self.steps is None or self.steps[0] == self.steps[1]:
+            yield from _lines(place, self.rule, self)
+            return
+        first, last = self.steps
+        yield from _lines(f"{place} or one before,", self.rule, self)
+        yield f"The fault lies in steps {first:,} to {last:,}. To narrow it down, log more tables."
 
 
 def _lines(place: str, rule: str, wrong: Finding | FlightFinding) -> Iterator[str]:

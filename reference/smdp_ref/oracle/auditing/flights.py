@@ -19,7 +19,7 @@ from smdp_ref.oracle.auditing.findings import FlightFinding, Mismatch
 from smdp_ref.oracle.auditing.flight_books import LAWS, Books, Fault
 from smdp_ref.oracle.auditing.flight_draws import DrawsTest
 from smdp_ref.oracle.auditing.flight_picks import Flown
-from smdp_ref.oracle.auditing.learning_flights import LearningAuditor
+from smdp_ref.oracle.auditing.learning_flights import OWN_DRAW, LearningAuditor
 from smdp_ref.oracle.auditing.results import FlightAudit
 from smdp_ref.oracle.readings.choices import Reading, as_mapping
 from smdp_ref.oracle.rounding import Profile
@@ -113,6 +113,8 @@ class FlightAuditor:
         if self._draws.alarm is None:
             return None
         wrong = Mismatch("the draws", LAWS, None, None, note=f"fail: {self._draws.alarm}")
+        if self._learner:
+            wrong = wrong._replace(advice=f"The critic can cause this too. {OWN_DRAW}")
         return FlightFinding.of(wrong, self._covered.flights, self._log.lines.number)
 
     def _state_blind_spots(self) -> None:

@@ -3,6 +3,7 @@
 import math
 from collections import deque
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 from itertools import takewhile
 
@@ -26,7 +27,8 @@ from smdp_ref.oracle.rounding import Profile
 from smdp_ref.paper.fares import Airline
 from smdp_ref.paper.step_sizes import StepSizes
 
-_OWN_DRAW = "Each action needs a draw of its own, which is uniform on [0, 1)."
+OWN_DRAW = "Each action needs a draw of its own, which is uniform on [0, 1) and has no other use."
+_CHANCES = "The chance of an action is exp(P) / Σ exp(P), with the P that its state has just then."
 
 
 class LearningAuditor:
@@ -181,15 +183,18 @@ class LearningAuditor:
         if not found.window.steps:
             return FlightFinding.of(wrong, max(self.covered.flights, 1), at)
         wrong = self.replay.explained(self._causes.of(wrong, found, end, calls, rules))
-        flight, customer = steps.place(wrong.step or end.k)
-        return FlightFinding.of(wrong, flight.number, at, customer)
+        last = wrong.step or end.k
+        flight, customer = steps.place(last)
+        finding = FlightFinding.of(wrong, flight.number, at, customer)
+        return replace(finding, steps=(start.k + 1, last))
 
     def _draws_fault(self) -> FlightFinding | None:
         alarm, flight = self._actions.alarm, self._actions.flight
         if alarm is None or flight is None:
             return None
         note = f"fail: {alarm}"
-        wrong = Mismatch("the draws", Place.SELECTION, None, None, note=note, advice=_OWN_DRAW)
+        advice = f"{_CHANCES}\n{OWN_DRAW}"
+        wrong = Mismatch("the draws", Place.SELECTION, None, None, note=note, advice=advice)
         return FlightFinding.of(wrong, flight.number, flight.line)
 
 
