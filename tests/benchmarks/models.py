@@ -209,6 +209,33 @@ def breakdown(outage: Outage, longest: int, seed: int) -> Moves:
     return [*rows, [[repair]]]
 
 
+def wearing_machine(stages: int) -> Moves:
+    """A machine that earns less as it wears. It can be serviced, and at last must be replaced."""
+
+    def choices(stage: int) -> list[list[Move]]:
+        income = 100 - 80 * stage // stages
+        run: list[Move] = [
+            (stage, Fraction(4, 5), income, 1),
+            (stage + 1, Fraction(1, 5), income, 1),
+        ]
+        return [run, [(0, Fraction(1), -150, Fraction(1, 2))]]
+
+    return [*map(choices, range(stages - 1)), [[(0, Fraction(1), -600, 3)]]]
+
+
+def with_action(rows: Moves, state: int, reward: Fraction | int, time: int) -> Moves:
+    """One more action in `state`, which leads to the first state."""
+    added: list[Move] = [(0, Fraction(1), reward, time)]
+    return [[*choices, added] if i == state else choices for i, choices in enumerate(rows)]
+
+
+def side_by_side(rows: Moves, factor: int) -> Moves:
+    """The model, and a copy that pays `factor` times as much. Neither leads to the other."""
+    size = len(rows)
+    copy = [[[(size + j, p, factor * r, t) for j, p, r, t in row] for row in own] for own in rows]
+    return [*rows, *copy]
+
+
 def model_text(rows: Sequence[Sequence[Sequence[Move]]]) -> str:
     """As a CSV file whose labels are the indices."""
     lines = (

@@ -5,6 +5,7 @@ from pathlib import Path
 import pytest
 
 from smdp_ref import Transition
+from smdp_ref.extensions.differential import DISCOUNT
 from smdp_ref.extensions.side_steps import RoamableModel
 from tests.benchmarks.models import ladder, model_text
 
@@ -14,7 +15,7 @@ def test_the_default_names_the_flag_and_the_flag_finds_the_prize(cli):
     words = "learn", "m.csv", "--steps", 60_000
     assert "Try --differential" in cli(*words).out
     found = cli(*words, "--differential", "--json", "--plot", "run.png").json
-    assert (found["loss"] < 0.01, found["discount"], len(found["gain"])) == (True, 0.99999, 30)
+    assert (found["loss"] < 0.01, found["discount"], len(found["gain"])) == (True, DISCOUNT, 30)
     assert not found.keys() & {"schedule", "side_steps", "rest_point", "cause"}
     assert Path("run.png").read_bytes().startswith(b"\x89PNG")
 

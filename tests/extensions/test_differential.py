@@ -7,9 +7,11 @@ import pytest
 
 from smdp_ref import SMDP, SmdpRefError, Transition, evaluate, learned_action, small_case, solve
 from smdp_ref.extensions.differential import learn_differentially
+from smdp_ref.extensions.schedules import FeedbackScale
 from smdp_ref.extensions.side_steps import RoamableModel
 from smdp_ref.paper.environment import TabularEnvironment
 from smdp_ref.study.learning import Learned
+from tests.benchmarks.learning_models import penalty, poor_lease
 from tests.benchmarks.models import Outage, breakdown, ladder, queue
 
 
@@ -19,14 +21,17 @@ def learned(model, steps, seed=0, **options):
 
 
 def test_two_steps_by_hand():
-    """Both actions earn 8 in time 2, so it is no matter which is drawn first. γ is β / (2 + 10)."""
+    """Both actions earn 8 in time 2, so it is no matter which is drawn first.
+
+    The untried one has no time yet, so the state's time under π is 1, and γ is β / (1 + 5).
+    """
     steps, m = [], 1.001**-0.5
     learned(SMDP([[[(0, 1, 8, 2)]] * 2]), 2, watch=steps.append, discount=0.5)
     first, second = steps
     value = 0.5 * math.sqrt(m) * 8
     assert (first.feedback, first.preference) == (8, pytest.approx(0.15 * m))
-    assert (first.value, first.rho) == pytest.approx((value, value / 12))
-    assert second.feedback == pytest.approx(8 - 2 * value / 12 - value / 2)
+    assert (first.value, first.rho) == pytest.approx((value, value / 6))
+    assert second.feedback == pytest.approx(8 - 2 * value / 6 - value / 2)
     weight = 2 / (1 + math.exp(5 * 0.15 * m * (-1 if second.action == first.action else 1)))
     assert second.value - value == pytest.approx(0.5 * 1.002**-0.25 * weight * second.feedback)
 
@@ -93,6 +98,40 @@ def test_one_long_action_among_many_does_not_throw_rho_off():
     model = SMDP([[*[[(0, 1, 1, 1)]] * 39, [(0, 1, 50_000, 10_000)]]])
     found = learned(model, 20_000)
     assert (found.policy, found.rho) == ((39,), pytest.approx(5, rel=0.01))
+
+
+def leased_machine(rate, time):
+    """The best is 5 days at 100, and then half a day's service for 150. That is 700/11 a day."""
+    good = [[(0, F(4, 5), 100, 1), (1, F(1, 5), 100, 1)], [(0, 1, rate * time, time)]]
+    worn = [[(1, F(7, 10), 60, 1), (2, F(3, 10), 0, 1)], [(0, 1, -150, F(1, 2))]]
+    return SMDP([good, worn, [[(0, 1, -600, 3)]]])
+
+
+@pytest.mark.parametrize(("rate", "time"), [(50, 8760), (60, 10**5), (-60, 10**6)])
+@pytest.mark.parametrize("seed", range(2))
+def test_a_long_action_that_is_not_worth_taking_holds_nothing_up(rate, time, seed):
+    found = learned(leased_machine(rate, time), 60_000, seed)
+    assert (found.policy, found.rho) == ((0, 1, 0), pytest.approx(700 / 11, rel=0.2))
+
+
+@pytest.mark.thorough
+@pytest.mark.parametrize("seed", range(10, 16))
+def test_leases_of_other_lengths_and_in_other_states(seed):
+    model = SMDP(poor_lease(seed))
+    found = learned(model, 500_000, seed)
+    assert evaluate(model, found.policy).gain[0] > F(99, 100) * solve(model).gain[0]
+    assert_rho_is_near_the_gain(model, found)
+
+
+def test_a_huge_penalty_does_not_hide_the_other_choices():
+    model = SMDP(penalty(0))
+    assert evaluate(model, learned(model, 80_000).policy).gain == solve(model).gain
+
+
+def test_a_scale_forgets_down_to_its_floor_and_no_further():
+    """Without a floor it would underflow in a long run at a gain of 0, and α would be infinite."""
+    scale = FeedbackScale(memory=10, span=1e12)
+    assert [scale.include(each) for each in [3.0] + [0.0] * 1000][-1] == 3 / 1e12
 
 
 def test_a_far_prize_is_found():

@@ -1,4 +1,4 @@
-"""A differential learner. It keeps Equations (4) to (6), and is ours: it is not Steps 1 to 7.
+"""A model-based differential learner. It keeps Equations (4) to (6), but is not Steps 1 to 7.
 
 Equation (7) measures ρ along one trajectory, so it lags, and with λ near 1 that error swamps the
 actor. Here the feedback itself moves ρ, after Wan, Naik and Sutton, "Learning and planning in
@@ -7,6 +7,14 @@ draws its state and its action uniformly.
 
 The equations get the means of r, t and V(j) over all that the action has done so far. With the
 last sample in their place, one rare and long transition throws ρ further off each time it occurs.
+
+V and ρ belong to a policy π that is all but greedy. With n = 1 + (visits to the state) / 1000,
+
+    α = 0.15 n^-0.5 / s,    β = min(1, 0.5 n^-0.25 |A(i)| π(a)),    γ = β / (L + 5 N L').
+
+s is the size of the action's own recent feedback. A state's time is the mean time of its actions
+under π. L is the sum of these over the N states seen so far, and L' is their mean over the states
+that π has lately led to. So a long action that π does not take sets the pace of nothing else.
 """
 
 import math
@@ -27,12 +35,18 @@ from smdp_ref.paper.step_sizes import StepSizes, paper_schedule
 
 __all__ = ["learn_differentially"]
 
-DISCOUNT = 0.99999
+DISCOUNT = 0.9999999999
+"""Each step loses (1 - λ) V, which favours long actions. While π tries one, every V rises by some
+times its whole reward, and stays there. So 1 - λ must be far below the ratio of any two times."""
+
 BOUND = 3.0
 
 _SHARPNESS = 5
 """V and ρ are those of the Boltzmann policy of 5 P, which is all but greedy. That of P itself
 takes a bad action now and then, and if the action is long, that can be most of the time."""
+
+_STATE_MEMORY = 200
+_STEP_MEMORY = 1000
 
 
 class _ActionMeans(Generic[S]):
@@ -41,6 +55,9 @@ class _ActionMeans(Generic[S]):
     def __init__(self) -> None:
         self.reward = 0.0
         self.time = 0.0
+        # An early feedback can be as large as the longest action's reward, and must be forgotten.
+        # What is left of the floor only keeps α finite.
+        self.scale = FeedbackScale(_STATE_MEMORY, span=1e12)
         self._tries = 0
         self._arrivals = defaultdict[S, int](int)
 
@@ -61,10 +78,17 @@ class _ActionMeans(Generic[S]):
 class _StateMemory(Generic[S]):
     def __init__(self, actions: int) -> None:
         self.visits = 0
-        self.scale = FeedbackScale(memory=200)
         self.actions = [_ActionMeans[S]() for _ in range(actions)]
-        self.longest_time = 0.0
-        """The largest of its actions' mean times."""
+        self.time = 0.0
+        """The mean time of its actions under π."""
+
+    def include(self, policy: Sequence[float]) -> None:
+        """The time rises at once. It falls slowly, since a long action lingers in V."""
+        self.visits += 1
+        time = 0.0
+        for chance, action in zip(policy, self.actions, strict=True):
+            time += chance * action.time
+        self.time = max(time, self.time + (time - self.time) / _STATE_MEMORY)
 
 
 class _Learner(Generic[S]):
@@ -74,9 +98,9 @@ class _Learner(Generic[S]):
         self._settings = settings
         self._memories: dict[S, _StateMemory[S]] = {}
         self._round_time = 0.0
-        """The sum of the states' longest times."""
+        """L, the sum of the states' times."""
         self._time_ahead = 0.0
-        """The mean, over the steps, of the longest time of the state that they led to."""
+        """L', the mean time of the states that π has lately led to."""
 
     def take_step(self, draw: Draw) -> Step[S, float]:
         """Simulate one transition, and write what it teaches into the tables."""
@@ -93,13 +117,15 @@ class _Learner(Generic[S]):
         memory = self._memories[state]
         mean = memory.actions[action]
         mean.include(next_state, reward, time)
-        self._count_visit(memory, next_state)
+        policy = updates.boltzmann_probabilities([_SHARPNESS * each for each in preferences])
+        # Actions are drawn uniformly. This weight makes a mean over the steps that of the policy.
+        weight = len(policy) * policy[action]
+        self._count_visit(memory, policy, weight, next_state)
 
         old_value = tables.values.get(state, 0.0)
         ahead = mean.next_value(tables.values)
         signal = updates.feedback(mean.reward, mean.time, tables.rho, discount, old_value, ahead)
-        policy = updates.boltzmann_probabilities([_SHARPNESS * each for each in preferences])
-        sizes = self._step_sizes(memory, signal, policy, action)
+        sizes = self._step_sizes(memory.visits, mean, signal, weight)
 
         unprojected = updates.update_preference(preferences[action], sizes.alpha, signal)
         preference = updates.project(unprojected, self._settings.bound)
@@ -125,25 +151,27 @@ class _Learner(Generic[S]):
         self._memories[state] = _StateMemory(actions)
         return [0.0] * actions
 
-    def _count_visit(self, memory: _StateMemory[S], next_state: S) -> None:
-        memory.visits += 1
-        longest = max([each.time for each in memory.actions])
-        self._round_time += longest - memory.longest_time
-        memory.longest_time = longest
+    def _count_visit(
+        self, memory: _StateMemory[S], policy: Sequence[float], weight: float, next_state: S
+    ) -> None:
+        old_time = memory.time
+        memory.include(policy)
+        self._round_time += memory.time - old_time
         # A state that has not been tried yet is taken to be like this one.
-        ahead = self._memories.get(next_state, memory).longest_time
-        self._time_ahead += (ahead - self._time_ahead) / (self.tables.k + 1)
+        ahead = self._memories.get(next_state, memory).time
+        share = weight / min(self.tables.k + 1, _STEP_MEMORY)
+        self._time_ahead += min(share, 1.0) * (ahead - self._time_ahead)
 
     def _step_sizes(
-        self, memory: _StateMemory[S], signal: float, policy: Sequence[float], action: int
+        self, visits: int, mean: _ActionMeans[S], signal: float, weight: float
     ) -> StepSizes[float]:
-        decay = (1 + memory.visits / 1000) ** -0.25
-        alpha = 0.15 * decay**2 / memory.scale.include(signal)
-        # Actions are drawn uniformly. This weight makes V's mean move that of the policy.
-        weight = len(policy) * policy[action]
+        decay = (1 + visits / 1000) ** -0.25
+        # A feedback far below the price of the action's time is no reason to turn against it yet.
+        least_scale = 0.1 * abs(self.tables.rho) * mean.time
+        alpha = 0.15 * decay**2 / max(mean.scale.include(signal), least_scale)
         beta = min(0.5 * decay * weight, 1.0)
-        # The first term keeps γ t below β on any action. The second lets V spread a change before
-        # ρ answers it again; a long action counts there only as often as steps lead to its state.
+        # The first term keeps ρ from overshooting on a long action that π takes. The second lets V
+        # spread a change before ρ answers it again.
         gamma = beta / (self._round_time + 5 * len(self._memories) * self._time_ahead)
         return StepSizes(alpha, beta, gamma)
 

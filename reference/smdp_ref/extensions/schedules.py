@@ -36,11 +36,13 @@ class FeedbackScale:
     """The root mean square of the feedback so far, but at least 1% of the largest.
 
     Without that floor, a feedback that dies away would stop α from shrinking. With a
-    `memory`, the mean is over about that many of the last.
+    `memory`, the mean is over about that many of the last. With another `span`, the floor is the
+    largest divided by that.
     """
 
-    def __init__(self, memory: int | None = None) -> None:
+    def __init__(self, memory: int | None = None, span: float = 100) -> None:
         self._count, self._memory = 0, memory
+        self._span = span
         self._norm = self._largest = 0.0
 
     def include(self, feedback: float) -> float:
@@ -51,7 +53,7 @@ class FeedbackScale:
             self._count += 1
         self._norm = math.hypot(self._norm, feedback)  # Squares could overflow.
         self._largest = max(self._largest, abs(feedback))
-        return max(self._norm / math.sqrt(self._count), self._largest / 100) or 1.0
+        return max(self._norm / math.sqrt(self._count), self._largest / self._span) or 1.0
 
 
 def scaled_step_sizes(k: R, scale: R) -> StepSizes[R]:
