@@ -50,9 +50,9 @@ _REMEDIES = {
 _NOT_FOR_DIFFERENTIAL = "--schedule", "--side-steps", "--log", "--discount", "--bound"
 """It refuses the first three. The last two would replace the constants that let it see far."""
 _CHANGES = (
-    "This learner is ours, and is not Steps 1 to 7. It keeps Equations (4) to (6), but draws",
-    "each state and action uniformly, gives the equations the means of what that action has",
-    "done so far, and moves ρ by the feedback in place of Equation (7).",
+    "This learner is ours. It is model-based, and is not Steps 1 to 7. It keeps Equations (4)",
+    "to (6), but draws each state and action uniformly, gives the equations the means of what that",
+    "action has done so far, and moves ρ by the feedback in place of Equation (7).",
 )
 
 Watch: TypeAlias = Callable[[Step[int, float]], None]
@@ -74,7 +74,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.set_defaults(schedule=None)  # So that --differential can tell whether it was given
     parser.add_argument(
         "--differential", action="store_true",
-        help="use our learner, which finds distant rewards, in place of Steps 1 to 7",
+        help="use our model-based learner, which finds distant rewards, in place of Steps 1 to 7",
     )  # fmt: skip
     add_plot(parser, "ρ and the action probabilities")
     parser.add_argument(
@@ -180,7 +180,7 @@ def _advice(options: argparse.Namespace, found: Diagnosis) -> list[str]:
         flag = "--differential"
         if in_the_way := given_flags(options, _NOT_FOR_DIFFERENTIAL):
             flag += f" in place of {' and '.join(in_the_way)}"
-        lines.append(f"Try {flag}, which reaches every state and action, and looks further ahead.")
+        lines.append(f"Try {flag}, which is model-based, and looks further ahead.")
     return lines
 
 
