@@ -46,6 +46,41 @@ def test_a_short_run_is_still_told_to_take_more_steps_and_that_works(cli):
     assert cli("learn", "case:9", "--steps", 20_000, "--json").json["is_optimal"]
 
 
+@pytest.mark.parametrize("others", [{}, {"--discount": 0.5, "--side-steps": 0}])
+def test_the_printed_step_sizes_are_blamed_and_the_default_does_better(cli, others):
+    given = {"--schedule": "paper", **others}
+    words = ["learn", "case:9", "--steps", 20_000]
+    out = cli(*words, *chain(*given.items())).out
+    assert "Why: the printed step sizes." in out
+    assert "more --steps" not in out
+    assert left_out(out) == set(given)
+    assert cli(*words, "--json").json["is_optimal"]
+
+
+def left_out(out):
+    return set(re.search(r"Try the default learner: leave out (.*)\.", out)[1].split(" and "))
+
+
+def test_a_run_that_stays_at_home_is_sent_to_the_side_steps(cli):
+    Path("m.csv").write_text(model_text(ladder(5, 1)))
+    words = ["learn", "m.csv", "--steps", 30_000]
+    out = cli(*words, "--schedule", "by-state").out
+    assert "Why: never reached." in out
+    assert "more --steps" not in out
+    assert left_out(out) == {"--schedule"}
+    assert cli(*words, "--json").json["is_optimal"]
+
+
+@pytest.mark.parametrize("learner", [[], ["--differential"]])
+def test_no_learner_is_offered_where_one_rho_cannot_do(cli, learner):
+    """At the rich state's ρ, the poor state's quick action looks better than its slow one."""
+    rows = [[[(0, 1, 100, 1)]], [[(1, 1, 1, 1)], [(1, 1, 20, 10)]]]
+    Path("m.csv").write_text(model_text(rows))
+    out = cli("learn", "m.csv", "--steps", 5000, *learner).out
+    assert "one ρ for all states" in out
+    assert "Try --differential" not in out
+
+
 def test_divergence_is_an_error_with_no_result(cli, monkeypatch):
     """No file holds numbers large enough for it, so the simulator is made to give them."""
     huge = Transition(0, 1e308, 1.0)

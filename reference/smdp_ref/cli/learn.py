@@ -5,8 +5,8 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from typing import NamedTuple, TypeAlias
 
+from smdp_ref.cli.advice import advice, is_notable
 from smdp_ref.cli.display import print_by_state, print_json, print_lines, progress_bar
-from smdp_ref.cli.idle_options import given_flags
 from smdp_ref.cli.inputs import OpenedModel, open_model
 from smdp_ref.cli.learner_options import (
     add_learner,
@@ -36,19 +36,11 @@ from smdp_ref.paper.critic import Step
 from smdp_ref.paper.model import SMDP
 from smdp_ref.paper.updates import boltzmann_probabilities
 from smdp_ref.study.assessment import Assessment, assess
-from smdp_ref.study.diagnosis import Cause, Diagnosis, diagnose, shortfall
+from smdp_ref.study.diagnosis import Diagnosis, diagnose, shortfall
 from smdp_ref.study.learning import STEPS, History, Learned, learn_model
 from smdp_ref.study.objective import COSTS
 
 _PROGRESS_EVERY = 20_000
-_NOTABLE_LOSS = 0.02
-_REMEDIES = {
-    Cause.UNREACHED: "The run has seldom been in states that the optimum needs. Try more --steps.",
-    Cause.UNSETTLED: "It is still on its way. Try more --steps.",
-    Cause.POOR_REST: "More steps will not help.",
-}
-_NOT_FOR_DIFFERENTIAL = "--schedule", "--side-steps", "--log", "--discount", "--bound"
-"""It refuses the first three. The last two would replace the constants that let it see far."""
 _CHANGES = (
     "This learner is ours. It is model-based, and is not Steps 1 to 7. It keeps Equations (4)",
     "to (6), but draws each state and action uniformly, gives the equations the means of what that",
@@ -101,14 +93,15 @@ def run(options: argparse.Namespace) -> int:
         start = opened.initial[0] if opened.initial else 0
         best = float(done.verdict.best.gain[start])
         write_files({options.plot: run_figure(model, history, best, opened.objective is COSTS)})
+    next_steps = advice(options, done.verdict, done.found)
     if options.json:
         own = {"policy": named_policy(model, done.learned.policy), "rho": done.learned.rho}
         print_json({**done.content, **own, **verdict_content(model, done.verdict)})
-        if _calls_for_other_learner(done.found):
-            notice(" ".join(["notice: the policy is not optimal.", *_advice(options, done.found)]))
+        if is_notable(done.found):
+            notice(" ".join(["notice: the policy is not optimal.", *next_steps]))
     else:
         _print(opened, done)
-        print_lines(*_advice(options, done.found))
+        print_lines(*next_steps)
     return 0
 
 
@@ -165,23 +158,6 @@ def _differential(
     )
     content = {"learner": "differential", **constants, "k_max": steps, "seed": seed, "loss": loss}
     return _Run(learned, verdict, Diagnosis(None, loss, None), heading, _CHANGES, content)
-
-
-def _calls_for_other_learner(found: Diagnosis) -> bool:
-    return found.cause is not None and (found.loss is None or found.loss > _NOTABLE_LOSS)
-
-
-def _advice(options: argparse.Namespace, found: Diagnosis) -> list[str]:
-    """What to try next. Each line can be followed by itself."""
-    if found.cause is None:
-        return []
-    lines = [_REMEDIES[found.cause]]
-    if _calls_for_other_learner(found):
-        flag = "--differential"
-        if in_the_way := given_flags(options, _NOT_FOR_DIFFERENTIAL):
-            flag += f" in place of {' and '.join(in_the_way)}"
-        lines.append(f"Try {flag}, which is model-based, and looks further ahead.")
-    return lines
 
 
 def _chance(learned: Learned, state: int) -> str:

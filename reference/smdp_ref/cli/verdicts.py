@@ -102,11 +102,14 @@ def verdict_content(model: SMDP, found: Assessment) -> dict[str, object]:
     return content
 
 
+def differs_by_start(gain: Sequence[Fraction | float]) -> bool:
+    """To the digits shown."""
+    return decimal(min(gain)) != decimal(max(gain))
+
+
 def depends_on_start(found: Assessment) -> bool:
-    """Whether either gain does, to the digits shown."""
-    return any(
-        decimal(min(gain)) != decimal(max(gain)) for gain in (found.own.gain, found.best.gain)
-    )
+    """Whether either gain does."""
+    return differs_by_start(found.own.gain) or differs_by_start(found.best.gain)
 
 
 def _gain_lines(found: Assessment, state: int, objective: Objective, start: str) -> list[str]:

@@ -11,6 +11,7 @@ from smdp_ref.extensions.resting.results import Prediction, RestPoint
 from smdp_ref.paper.critic import Settings
 from smdp_ref.paper.errors import IterationCapError
 from smdp_ref.paper.model import SMDP
+from smdp_ref.paper.step_sizes import paper_schedule
 from smdp_ref.study.assessment import Assessment, assess
 from smdp_ref.study.learning import Learned
 
@@ -21,6 +22,7 @@ _FEW_VISITS = 1000
 class Cause(StrEnum):
     """Why a learned policy is not optimal."""
 
+    PRINTED_STEP_SIZES = "the printed step sizes"
     UNREACHED = "never reached"
     UNSETTLED = "not yet settled"
     POOR_REST = "at a poor rest point"
@@ -71,11 +73,16 @@ def diagnose(
     verdict: Assessment,
     visits: Sequence[int],
 ) -> Diagnosis:
-    """A poor rest point gets the blame if it explains most of the loss."""
+    """A poor rest point gets the blame if it explains most of the loss.
+
+    Under Equation (14) it never does, since no run of practical length comes near one (Erratum 11).
+    """
     rest = nearest_rest_point(quick_prediction(model, settings), learned.rho)
     best, (worst, lost, loss) = verdict.best.gain, shortfall(verdict)
     if verdict.is_optimal is not False:
         return Diagnosis(rest.rho if rest else None, loss, None)
+    if settings.schedule is paper_schedule:
+        return Diagnosis(rest.rho if rest else None, loss, Cause.PRINTED_STEP_SIZES)
     needed = [i for states in recurrent_classes(model, verdict.best.policy) for i in states]
     wrong = [
         i
