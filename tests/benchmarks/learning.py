@@ -1,114 +1,138 @@
-"""How much `learn` loses: `python -m tests.benchmarks.learning LEARNER SEEDS [MODEL ...]`.
+"""Print the learners' figures in docs/beyond.md: `python -m tests.benchmarks.learning`."""
 
-LEARNER is `default`, `differential` or a schedule. A MODEL is a file, or the name of a family in
-`FAMILIES`. Without any it runs all the families. It uses one process, and prints a line a group.
-"""
-
-import sys
-from collections.abc import Callable, Iterator, Sequence
-from functools import partial
-from itertools import product
+import argparse
+from collections import Counter
+from collections.abc import Callable, Sequence
+from fractions import Fraction
 from statistics import median
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple
 
-from smdp_ref import SMDP, learn_model, read_model, small_case
+from smdp_ref import SMDP, evaluate, learn_model, read_model, small_case, solve
+from smdp_ref.cli.options import whole_number
 from smdp_ref.extensions.differential import learn_differentially
 from smdp_ref.extensions.schedules import SCHEDULES, STEPS
 from smdp_ref.extensions.side_steps import RoamableModel
-from smdp_ref.study.assessment import assess
-from smdp_ref.study.learning import Learned
-from tests.benchmarks import models
+from smdp_ref.paper.critic import Step
+from smdp_ref.paper.model import Policy
+from smdp_ref.paper.published import FIGURE_1
+from smdp_ref.study.assessment import optimum
+from smdp_ref.study.learning import Learned, judge
+from tests.benchmarks.learning_models import ROWS
+from tests.benchmarks.models import Move
 
-Group: TypeAlias = tuple[str, list[tuple[SMDP, int]]]
-"""A name, and the model and the seed of each run."""
+CASES = "cases"
+HEADINGS = (
+    "Model",
+    "Default, median",
+    "Default, worst",
+    "Differential, median",
+    "Differential, worst",
+    "Solved counts, median",
+    "Solved counts, worst",
+    "Differential, worst error of ρ",
+)
 
 
-class Outcome(NamedTuple):
-    """Both are from the first state, where the run starts."""
+class Counts:
+    """A `watch` that counts the transitions of a run."""
 
-    loss: float
-    """As a share of |ρ*|."""
+    def __init__(self, model: SMDP) -> None:
+        self._seen = [[Counter[tuple[int, float, float]]() for _ in own] for own in model.rows]
+
+    def __call__(self, step: Step[int, float]) -> None:
+        self._seen[step.state][step.action][step.next_state, step.reward, step.time] += 1
+
+    def model(self) -> SMDP:
+        """The model whose probabilities are the frequencies. Every action must have been tried."""
+        return SMDP([[_frequencies(seen) for seen in own] for own in self._seen])
+
+
+def _frequencies(seen: Counter[tuple[int, float, float]]) -> list[Move]:
+    tries = seen.total()
+    return [
+        (j, Fraction(count, tries), Fraction(str(reward)), Fraction(str(time)))
+        for (j, reward, time), count in seen.items()
+    ]
+
+
+class Trial(NamedTuple):
+    """Each is a share of |ρ*|, from the first state. The first three are losses."""
+
+    default: float
+    differential: float
+    solved_counts: float
     rho_error: float
-    """How far the learner's ρ is from its policy's gain, as a share of that gain."""
+    """How far the differential learner's ρ is from ρ*."""
 
 
-def _outcome(model: SMDP, learner: str, seed: int) -> Outcome:
-    if learner == "differential":
-        learned = Learned.of(model, learn_differentially(RoamableModel(model, float), STEPS, seed))
-    else:
-        settings = None if learner == "default" else SCHEDULES[learner]
-        learned = learn_model(model, seed=seed, settings=settings)
-    found = assess(model, learned.policy)
-    own = float(found.own.gain[0])
-    best = float(found.best.gain[0])
-    rho_error = abs(learned.rho - own) / abs(own) if own else float("inf")
-    return Outcome((best - own) / abs(best), rho_error)
+def run_trial(model: SMDP, seed: int, steps: int) -> Trial:
+    best = solve(model).gain[0]
+    if best == 0:
+        raise SystemExit("a loss is a share of the best gain, and this model's is 0")
+
+    def loss(policy: Policy) -> float:
+        return float((best - evaluate(model, policy).gain[0]) / abs(best))
+
+    counts = Counts(model)
+    tables = learn_differentially(RoamableModel(model, float), steps, seed, counts)
+    return Trial(
+        default=loss(learn_model(model, steps=steps, seed=seed).policy),
+        differential=loss(Learned.of(model, tables).policy),
+        solved_counts=loss(optimum(counts.model()).policy),
+        rho_error=abs(tables.rho / float(best) - 1),
+    )
 
 
-def _fixed(name: str, model: SMDP, seeds: range) -> Group:
-    return name, [(model, seed) for seed in seeds]
+def _line(cells: Sequence[str]) -> str:
+    return f"| {' | '.join(cells)} |"
 
 
-def _queues(seeds: range) -> Iterator[Group]:
-    yield _fixed("queue of 100", SMDP(models.queue(100)), seeds)
-    yield _fixed("servers, 61 states", SMDP(models.servers(61)), seeds)
+def _percent(share: float) -> str:
+    digits = 1 if 0 < share < 0.0995 else 0
+    return f"{share:.{digits}%}"
 
 
-def _grids(seeds: range) -> Iterator[Group]:
-    yield _fixed("slippery grid 10 × 10", SMDP(models.slippery_grid(10)), seeds)
-    yield _fixed("lake 8 × 8", SMDP(models.lake(8)), seeds)
+def table_row(name: str, seeds: int, steps: int) -> str:
+    """`name` is one of `ROWS`, or a file."""
+    trials = []
+    for seed in range(seeds):
+        model = SMDP(ROWS[name](seed)) if name in ROWS else read_model(name)
+        trials.append(run_trial(model, seed, steps))
+    *losses, rho_errors = zip(*trials, strict=True)
+    summaries: list[Callable[[Sequence[float]], float]] = [median, max]
+    shares = [summary(column) for column in losses for summary in summaries]
+    return _line([f"`{name}`", *map(_percent, shares), _percent(max(rho_errors))])
 
 
-def _cases(seeds: range) -> Iterator[Group]:
-    yield "the ten cases", [(small_case(case), seed) for case, seed in product(range(1, 11), seeds)]
+def cases_line(schedule: str, seeds: int, steps: int) -> str:
+    """How often a schedule finds the best policy of the paper's ten cases."""
+    found = 0
+    for model in map(small_case, FIGURE_1):
+        for seed in range(seeds):
+            learned = learn_model(model, steps=steps, seed=seed, settings=SCHEDULES.get(schedule))
+            found += judge(model, learned.policy).is_optimal
+    runs = seeds * len(FIGURE_1)
+    return f"The {schedule} schedule finds the best policy in {found} of {runs} runs."
 
 
-def _lines(build: Callable[[int, int], models.Moves], seeds: range) -> Iterator[Group]:
-    for size in 10, 30, 60, 100, 200:
-        runs = [(SMDP(build(size, seed)), seed) for seed in seeds]
-        yield f"{build.__name__}, {size} states, a new model for each seed", runs
-
-
-def _breakdowns(seeds: range) -> Iterator[Group]:
-    """The seeds take the kinds of outage in turn."""
-    kinds = list(models.Outage)
-    for longest in 100, 1000, 10_000:
-        runs = []
-        for seed in seeds:
-            rows = models.breakdown(kinds[seed % len(kinds)], longest, seed)
-            runs.append((SMDP(rows), seed))
-        yield f"breakdown of {longest:,}, a new model for each seed", runs
-
-
-FAMILIES: dict[str, Callable[[range], Iterator[Group]]] = {
-    "breakdowns": _breakdowns,
-    "queues": _queues,
-    "grids": _grids,
-    "roads": partial(_lines, models.far_prize),
-    "ladders": partial(_lines, models.ladder),
-    "cases": _cases,
-}
-
-
-def _groups(names: Sequence[str], seeds: range) -> Iterator[Group]:
-    for name in names:
-        if name in FAMILIES:
-            yield from FAMILIES[name](seeds)
-        else:
-            yield _fixed(name, read_model(name), seeds)
-
-
-def main() -> None:
-    learner, seeds, *names = sys.argv[1:]
-    for name, runs in _groups(names or list(FAMILIES), range(int(seeds))):
-        outcomes = [_outcome(model, learner, seed) for model, seed in runs]
-        losses = [each.loss for each in outcomes]
-        rho_error = max(each.rho_error for each in outcomes)
-        print(
-            f"{name}: median {median(losses):.2%}, worst {max(losses):.2%}, "
-            f"optimal in {losses.count(0)} of {len(losses)}; ρ off by at most {rho_error:.1%}",
-            flush=True,
-        )
+def main(arguments: Sequence[str] | None = None) -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument(
+        "names", nargs="*", metavar="MODEL",
+        help=f"a file, or one of {', '.join(ROWS)} (default: all those); or {CASES}",
+    )  # fmt: skip
+    parser.add_argument("--seeds", type=whole_number(1, 1000), default=10)
+    parser.add_argument("--steps", type=whole_number(1, 10**12), default=STEPS)
+    options = parser.parse_args(arguments)
+    names = options.names or list(ROWS)
+    if rows := [name for name in names if name != CASES]:
+        print(_line(HEADINGS))
+        print("|---" * len(HEADINGS) + "|")
+        for name in rows:
+            print(table_row(name, options.seeds, options.steps), flush=True)
+    if CASES in names:
+        for schedule in "paper", "default":
+            print(cases_line(schedule, options.seeds, options.steps), flush=True)
 
 
 if __name__ == "__main__":

@@ -99,23 +99,6 @@ def slippery_grid(side: int) -> Moves:
     return rows
 
 
-def lake(side: int) -> Moves:
-    """A step goes ahead or to either side alike. Holes restart, and so does the goal, for 1."""
-    holes = set(random.Random(0).sample(range(2, side**2 - 2), side**2 // 8))
-
-    def row(x: int, y: int, dx: int, dy: int) -> list[Move]:
-        chances: Counter[int] = Counter()
-        for a, b in (dx, dy), (dy, dx), (-dy, -dx):
-            chances[min(max(x + a, 0), side - 1) * side + min(max(y + b, 0), side - 1)] += 1
-        return [(j, Fraction(thirds, 3), 0, 1) for j, thirds in chances.items()]
-
-    ways = (1, 0), (0, 1), (-1, 0), (0, -1)
-    rows = [[row(x, y, *way) for way in ways] for x in range(side) for y in range(side)]
-    for state in *holes, side**2 - 1:
-        rows[state] = [[(0, Fraction(1), int(state not in holes), 1)]]
-    return rows
-
-
 def _uneven_time(draw: random.Random) -> Fraction:
     return Fraction(draw.choice([1, 2, 5, 10, 20, 50, 100]), 10)
 
