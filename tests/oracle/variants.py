@@ -10,6 +10,8 @@ from scipy import special, stats
 
 from tests.oracle import second_opinion
 
+POWERS = 0.6, 0.8, 1
+
 
 def averaging(update):
     """Step 5 with `update(rho, gamma, R, T, r, t)`, which gives the new R, T and ρ."""
@@ -98,6 +100,10 @@ def printed(k):
     return 0.01 * math.log(k) / k, 0.01 / k, 0.01 / (k * math.log(k))
 
 
+def offset_beta(k, offset):
+    return math.log(k + 1) / k, offset / 2 / (offset + k), 1 / (k * math.log(k + 1))
+
+
 def softmax(probabilities):
     def boltzmann(preferences):
         with np.errstate(all="ignore"):
@@ -174,6 +180,22 @@ KEEPING = {
     "a slow start": schedule(lambda k: tuple((1 + k / 1e6) ** -x for x in (0.6, 0.8, 1))),
     "stairs": schedule(lambda k: printed(500 * (k // 500))),
     "ρ held at first": schedule(lambda k: (k**-0.6, k**-0.8, (k > 1e5) / k)),
+    "an offset β between logarithms": schedule(lambda k: offset_beta(k, 1e4)),
+    "the same with an offset of 1e7": schedule(lambda k: offset_beta(k, 1e7)),
+    "powers of 1 + k / 1e5": schedule(lambda k: tuple((1 + k / 1e5) ** -x for x in POWERS)),
+    "close powers, and γ offset by 1e7": schedule(
+        lambda k: (k**-0.51, k**-0.52, (k + 1e7) ** -0.53)
+    ),
+    "Equation (14) on a slow clock": schedule(lambda k: printed(2 + k / 1e7)),
+    "an offset added to each power": schedule(lambda k: tuple(1 / (1e6 + k**x) for x in POWERS)),
+    "a double logarithm": schedule(lambda k: (k**-0.7, 1 / k, 1 / (k * math.log(math.log(k + 2))))),
+    "blocks of ten million": schedule(lambda k: printed(2 + 10**7 * (k // 10**7))),
+    "blocks that double": schedule(lambda k: printed(2 ** k.bit_length())),
+    "blocks that grow tenfold": schedule(lambda k: printed(10 ** len(str(k)))),
+    "only γ in blocks of 2^23": schedule(
+        lambda k: (*printed(k)[:2], printed(2 + k - k % 2**23)[2])
+    ),
+    "a warm-up from 0": schedule(lambda k: tuple(min(k // 10**4 / 100, 1) * k**-x for x in POWERS)),
     "a temperature of 2": softmax(lambda p: special.softmax(p / 2)),
     "a cold log-sum-exp": softmax(lambda p: np.exp(5 * p - special.logsumexp(5 * p))),
     "uniform exploration": softmax(lambda p: 0.9 * special.softmax(p) + 0.1 / len(p)),
@@ -204,6 +226,16 @@ BREAKING = {
         "A / (B + k)": schedule(lambda k: (150 / (300 + k), 10 / (20 + k), 1 / (1 + k))),
         "the critic is the faster": schedule(lambda k: (k**-0.8, k**-0.6, 1 / k)),
         "a late floor under γ": schedule(lambda k: (*printed(k)[:2], max(printed(k)[2], 5e-13))),
+        "A / (B + k), with B = 1e7": schedule(lambda k: (k**-0.6, 1 / (1 + k), 0.1 / (1e7 + k))),
+        "a ratio that falls to a constant": schedule(lambda k: (k**-0.6, 1 / k, (1e7 + k) / k**2)),
+        "the same, slowly": schedule(lambda k: (k**-0.6, k**-0.8, 0.1 * k**-0.8 + 1 / k)),
+        "a floor under γ/β": schedule(lambda k: (k**-0.6, k**-0.8, max(1 / k, 0.02 * k**-0.8))),
+        "a floor of 1e-9 under γ": schedule(lambda k: (k**-0.55, k**-0.6, max(1 / k, 1e-9))),
+        "1e-9 added to γ": schedule(lambda k: (k**-0.6, k**-0.8, 1 / k + 1e-9)),
+        "1e-9 added to a large γ": schedule(lambda k: (k**-0.55, k**-0.6, 100 / k + 1e-9)),
+        "a negative γ": schedule(lambda k: (k**-0.6, k**-0.8, -1 / k)),
+        "all three negative": schedule(lambda k: tuple(-(k**-x) for x in POWERS)),
+        "α negative at first": schedule(lambda k: (math.log(k / 300) / k, *printed(k + 1)[1:])),
         "k stops at 2^24": schedule(lambda k: printed(min(k, 2**24))),
         "100 k wraps in 32 bits": schedule(lambda k: printed(100 * k % 2**32 / 100 + 2)),
     },

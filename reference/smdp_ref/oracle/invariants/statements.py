@@ -12,7 +12,6 @@ from itertools import pairwise
 
 from smdp_ref.exact.average import exhaustive_search
 from smdp_ref.paper.model import SMDP, Policy
-from smdp_ref.paper.step_sizes import StepSizes, a2_ratios
 
 Number = float | Fraction
 
@@ -23,16 +22,6 @@ searched = lru_cache(maxsize=2)(exhaustive_search)
 def rho_is_bounded(rho: Number, bound: Number, slack: Number = 0) -> bool:
     """Section 4: |ρ| ≤ Q, where `bound` Q is the largest |reward| over the least time."""
     return -bound - slack <= rho <= bound + slack
-
-
-def ratios_fall(earlier: StepSizes[float], later: StepSizes[float], by: float) -> bool:
-    """Assumption A2: γ/β and β/α tend to 0.
-
-    No finite test can show a limit. This one asks that each ratio has lost at least the share `by`
-    of its size between two steps. A ratio that has reached 0 has no further to fall.
-    """
-    pairs = zip(a2_ratios(earlier), a2_ratios(later), strict=True)
-    return all(0 <= after <= (1 - by) * before for before, after in pairs)
 
 
 def is_distribution(probabilities: Sequence[float], slack: float = 0) -> bool:
