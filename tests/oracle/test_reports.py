@@ -219,6 +219,16 @@ def test_a_solver_that_gives_up_on_a_tie_is_told_of_the_tie(report):
     assert "policies tie" not in report({"backup": lambda **_: 1 / 0}, examples=0)
 
 
+def test_a_solver_that_hangs_is_told_of_its_stopping_rule_and_not_of_ties(report):
+    def solve(**_):
+        while True:
+            pass
+
+    text = report({"solve": solve}, examples=0, timeout=0.1)
+    assert "a likely cause is a stopping rule that is never met" in text
+    assert "policies tie" not in text
+
+
 def test_a_whole_level_that_is_off_by_one_is_not_called_float32(report):
     def whole_fares(fares, sds, **others):
         if sds:

@@ -10,6 +10,7 @@ from functools import cache, partial
 import numpy as np
 import pytest
 
+from smdp_ref import assert_conforms
 from smdp_ref.oracle.adapters.adapter import CallableAdapter
 from smdp_ref.oracle.judging import Failure, Judge, Outcome
 from smdp_ref.oracle.rounding import FLOAT64
@@ -77,6 +78,33 @@ def test_discounting_loses_more_than_the_stated_accuracy(takes, accuracy, discou
     """With rewards from 0 to 1 and a chain that mixes fast, it really is within 0.01."""
     failure = first_failure("solve", source, takes, discounting(discount), gain=accuracy)
     assert failure.differences[0].loss > accuracy
+
+
+@pytest.mark.parametrize(
+    ("options", "ruled_out"),
+    [
+        ({}, 0.9999999),
+        ({"tolerance": {"gain": 1e-12}}, 0.9999999),
+        ({"tolerance": {"gain": 1e-4}}, 0.9999999),
+        ({"tolerance": {"gain": 0.1}}, 0.999999),
+        ({"float32": True}, 0.9999),
+        ({"float32": True, "tolerance": {"gain": 1e-3}}, 0.9999),
+    ],
+)
+def test_a_pass_names_a_discount_that_does_fail(options, ruled_out, tmp_path):
+    def checked(solver):
+        functions = {"solve": taking(is_dense, solver)}
+        return assert_conforms(functions, examples=0, failures=tmp_path, **options)
+
+    assert f"rules out a discount of {ruled_out} or less" in str(checked(policy_iteration))
+    with pytest.raises(AssertionError, match="solve differs in Equation"):
+        checked(discounting(ruled_out))
+
+
+def test_no_accuracy_is_so_fine_that_the_rewards_vanish():
+    for operation, solver in RIGHT.items():
+        slipped = coarse(solver, "probabilities", 1)
+        assert first_failure(operation, "vectors", is_dense, slipped, gain=1e-40, values=1e-40)
 
 
 @pytest.mark.parametrize("source", SOURCES)

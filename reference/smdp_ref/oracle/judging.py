@@ -133,21 +133,26 @@ class Judge:
 
         `fit` sets the fields that follow from the others, and so must change with a narrowing.
         """
-        fitted = fit(call)
+
+        def fair(each: Call) -> Call:
+            """A large case is meant to be hard, and would take long to solve once more."""
+            return each if keeping else each.made_fair(self.profile)
+
+        fitted = fair(fit(call))
         reply = self._ask(fitted)
         if not reply.unsupported:
             return Answer(fitted, reply)
-        found = narrowed(call, self._ask, keeping)
+        found = narrowed(call, lambda each: self._ask(fair(each)), keeping)
         if found is None:
             return None
         self.coverage[call.name].narrowings.update(found.by)
-        refitted = fit(found.call)
-        if refitted != found.call:
+        if (refitted := fit(found.call)) != found.call:
+            refitted = fair(refitted)
             reply = self._ask(refitted)
             if not reply.unsupported:
                 return Answer(refitted, reply)
-        self.current = found.call
-        return Answer(found.call, found.reply)
+        self.current = fair(found.call)
+        return Answer(self.current, found.reply)
 
     def judge(
         self, call: Call, keeping: str = "", fit: Callable[[Call], Call] = as_it_is

@@ -15,12 +15,14 @@ from msgspec.structs import replace
 
 from smdp_ref.oracle.expectation import Expectation
 from smdp_ref.oracle.narrowing.rule import changed
-from smdp_ref.oracle.operations.base import Call
+from smdp_ref.oracle.operations.base import Call, Record
 from smdp_ref.oracle.operations.booking import BookingRun, Customers
 from smdp_ref.oracle.operations.equations import Greedy, Select
 from smdp_ref.oracle.operations.flights import FlightCall, RevenueIndex
 from smdp_ref.oracle.operations.learner import OneStep, Run
 from smdp_ref.oracle.operations.protection import Emsr
+from smdp_ref.oracle.operations.right_answers import RightAnswers
+from smdp_ref.oracle.operations.solvers import Solve, SolveOutput
 from smdp_ref.oracle.rounding import Profile
 from smdp_ref.paper.errors import SmdpRefError
 
@@ -102,6 +104,28 @@ def _cancellation_time(call: Call, size: float) -> Call:
     return replace(call, cancellations=delayed(call.arrivals, call.cancellations))
 
 
+class _Discounting(Solve, frozen=True):
+    """The most that a discount allows: it is handed ρ*, and its policy is evaluated exactly."""
+
+    discount: float
+
+    def answer(self) -> Record:
+        right = RightAnswers(self)
+        policy, _ = right.floats.discounted_solution(right.best.earned.gain[0], self.discount)
+        return SolveOutput(policy, right.earned(policy).gain.tolist())
+
+
+def _discount(call: Call, size: float) -> Call:
+    """Only with unit times do all the ways to discount agree."""
+    if not isinstance(call, Solve) or size < 0:
+        return call
+    if any(time != 1 for own in call.times for row in own for time in row):
+        return call
+    return _Discounting(call.probabilities, call.rewards, call.times, 1 - size)
+
+
+DISCOUNTING = "a discount in place of the average reward (1 - λ)"
+
 _INPUT_SLIPS: Mapping[str, _InputSlip] = {
     "an action's probability": _action_probability,
     "a transition's probability": _transition_probability,
@@ -110,6 +134,7 @@ _INPUT_SLIPS: Mapping[str, _InputSlip] = {
     "a cancellation probability": _cancellation_probability,
     "PI before it is made whole (relative)": _index,
     "a cancellation's time (relative to the horizon)": _cancellation_time,
+    DISCOUNTING: _discount,
 }
 """Each leaves a call alone if the slip cannot be made in it."""
 

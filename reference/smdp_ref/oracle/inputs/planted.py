@@ -36,8 +36,8 @@ class Lure(NamedTuple):
     span: float
 
 
-# For λ = 0.99, 0.9999, 0.999999 and 0.9999999. A wider span would show a larger loss, but an
-# iteration that stops on an absolute change could then not get below its own rounding.
+# For λ = 0.99, 0.9999, 0.999999 and 0.9999999. These spans show a loss past a stated accuracy of
+# 0.1. For a finer one, `Solve.made_fair` scales them down.
 LURES = [Lure(2**-7, 2**9), Lure(2**-14, 2**15), Lure(2**-20, 2**18), Lure(2**-24, 2**18)]
 
 
@@ -169,8 +169,7 @@ def luring(
 def lures(draw: st.DrawFn) -> Planted:
     """Models that punish discounting.
 
-    All states offer the same two rows, and all numbers are exact in binary. So an iteration
-    settles at once, without rounding, however large the bias.
+    All states offer the same two rows, so an iteration settles at once, however large the bias.
     """
     size = draw(st.integers(2, 4))
     heights = draw(st.permutations([0.0, 1.0, 0.5, 0.25][:size]))

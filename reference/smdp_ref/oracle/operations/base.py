@@ -103,6 +103,10 @@ class Call(Record, frozen=True):
         """For a wrong answer in `place`: how near the input lies to a jump there, if it is near."""
         return ""
 
+    def made_fair(self, profile: Profile) -> Self:
+        """The same problem, in a form on which right code can meet the accuracy that it states."""
+        return self
+
     def advice(self, place: str, largest_difference: float) -> str:
         """For wrong answers that often come of a choice, and not of a bug."""
         return ""

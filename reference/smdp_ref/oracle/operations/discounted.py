@@ -9,7 +9,7 @@ whose own values are within ε of J has a regret of at most ε.
 import math
 from collections.abc import Mapping, Sequence
 from itertools import product
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 from msgspec import UNSET, UnsetType
@@ -49,12 +49,21 @@ class SolveDiscounted(SolverCall, frozen=True):
 
     name = "solve_discounted"
     output = SolveDiscountedOutput
+    stops_on = "values"
     rho: float
     discount: Discount
 
     def answer(self) -> Record:
         policy, values, _ = solve_discounted(self.model(), self.rho, self.discount)
         return SolveDiscountedOutput(list(policy), [float(value) for value in values])
+
+    def sweep_rounding(self, profile: Profile) -> float:
+        floats = FloatModel.of(self)
+        _, values = floats.discounted_solution(self.rho, self.discount)
+        return floats.discounted_residual(self.rho, values, profile) / (1 - self.discount)
+
+    def in_unit(self, unit: float) -> Self:
+        return replace(super().in_unit(unit), rho=self.rho / unit)
 
     def _solved(self, profile: Profile) -> _Solved:
         right = RightAnswers(self)

@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from itertools import product
-from typing import Annotated
+from typing import Annotated, ClassVar, Self
 
 import numpy as np
 from msgspec import UNSET, Meta, UnsetType
@@ -19,7 +19,7 @@ from smdp_ref.oracle.operations.base import (
     Record,
     expect_verdict,
 )
-from smdp_ref.oracle.operations.float_chains import FloatModel, Floats
+from smdp_ref.oracle.operations.float_chains import Earned, FloatModel, Floats
 from smdp_ref.oracle.operations.right_answers import RightAnswers, as_policy
 from smdp_ref.oracle.rounding import FLOAT64, Profile, Rounded
 from smdp_ref.paper.bellman import bellman_backup, discounted_backup
@@ -37,6 +37,13 @@ _MOST_BLUR = 1e-3
 """A constant in the bias brings its own rounding, but a huge one must not excuse everything."""
 
 _SMALL_DIFFERENCE = 1e-3
+
+_FINEST_RULE = 1e-13
+"""A finer one shrinks a model no further, or wrong answers would come within our own 1e-9."""
+
+_USUAL_REWARD = 128
+_REWARD_PER_ACCURACY = 2**27
+"""With rewards this much larger than an accuracy, a discount of 1 - 1e-7 loses more than that."""
 
 
 def _floats(numbers: Sequence[Fraction]) -> list[float]:
@@ -101,6 +108,33 @@ class SolverCall(ModelCall, frozen=True):
     """An input that code may answer by iterating until a stopping rule is met."""
 
     needs_no = (Aid.EDGES,)
+    stops_on: ClassVar[str] = "gain"
+    """The output whose stated accuracy stands for the stopping rule."""
+
+    def made_fair(self, profile: Profile) -> Self:
+        """An iteration never stops if its rule is finer than the rounding of its own numbers.
+
+        So money gets a larger unit. It is a power of 2, which loses no digit and keeps every tie.
+        """
+        accuracy = profile.stated.get(self.stops_on, 0.0)
+        excess = self.needless_size(accuracy)
+        if accuracy:
+            accuracy = max(accuracy, _FINEST_RULE, profile.unit)
+            excess = max(excess, self.sweep_rounding(profile) / accuracy)
+        return self.in_unit(2.0 ** math.ceil(math.log2(excess))) if excess > 1 else self
+
+    def needless_size(self, accuracy: float) -> float:
+        """How many times larger the rewards are than any fault needs, to exceed this accuracy."""
+        return 1.0
+
+    def sweep_rounding(self, profile: Profile) -> float:
+        """How far rounding can move what the stopping rule compares with the accuracy."""
+        raise NotImplementedError
+
+    def in_unit(self, unit: float) -> Self:
+        """With all money divided by `unit`."""
+        rewards = [[[reward / unit for reward in row] for row in own] for own in self.rewards]
+        return replace(self, rewards=rewards)
 
     def advice(self, place: str, largest_difference: float) -> str:
         if largest_difference >= _SMALL_DIFFERENCE:
@@ -111,11 +145,17 @@ class SolverCall(ModelCall, frozen=True):
         )
 
     def why_no_answer(self) -> str:
+        stopping = (
+            "if it hangs or gives up, a likely cause is a stopping rule that is never met. State "
+            f"the accuracy of {self.stops_on} that the rule asks for, with --tolerance (in Python, "
+            "tolerance=), and the inputs are scaled so that rounding lets it be met"
+        )
         if not self._has_ties():
-            return ""
+            return stopping
         return (
-            "several policies tie on this input. Policy iteration can switch between them for "
-            "ever, unless it keeps its action when another is better only by rounding"
+            f"{stopping}. Also, several policies tie on this input. Policy iteration can switch "
+            "between them for ever, unless it keeps its action when another is better only by "
+            "rounding"
         )
 
     def _has_ties(self) -> bool:
@@ -124,6 +164,13 @@ class SolverCall(ModelCall, frozen=True):
             return len(self.expect(FLOAT64)[0].one_of or ()) > 1
         except BorderlineError:
             return False
+
+
+def _gain_rounding(
+    floats: FloatModel, policy: Sequence[int], earned: Earned, profile: Profile
+) -> float:
+    """The usual way to make an SMDP into an MDP divides the values by the least time."""
+    return floats.chain(policy).residual(earned, profile) / min(float(floats.time.min()), 1.0)
 
 
 class EvaluateOutput(Record, frozen=True):
@@ -140,6 +187,10 @@ class Evaluate(SolverCall, frozen=True):
 
     def answer(self) -> Record:
         return EvaluateOutput(*map(_floats, evaluate(self.model(), self.policy)))
+
+    def sweep_rounding(self, profile: Profile) -> float:
+        right = RightAnswers(self)
+        return _gain_rounding(right.floats, self.policy, right.earned(self.policy), profile)
 
     def expect(self, profile: Profile) -> list[Expectation]:
         right = RightAnswers(self)
@@ -214,6 +265,15 @@ class Solve(SolverCall, frozen=True):
     def answer(self) -> Record:
         solution = solve(self.model())
         return SolveOutput(list(solution.policy), _floats(solution.gain))
+
+    def needless_size(self, accuracy: float) -> float:
+        """The models that punish discounting are made for the widest accuracy."""
+        largest = max(abs(reward) for own in self.rewards for row in own for reward in row)
+        return largest / max(_USUAL_REWARD, _REWARD_PER_ACCURACY * accuracy)
+
+    def sweep_rounding(self, profile: Profile) -> float:
+        right = RightAnswers(self)
+        return _gain_rounding(right.floats, *right.best, profile)
 
     def expect(self, profile: Profile) -> list[Expectation]:
         right = RightAnswers(self)

@@ -16,6 +16,7 @@ from smdp_ref.oracle.reports.failure_report import (
     replay_line,
 )
 from smdp_ref.oracle.reports.tallies import Report, Tally
+from smdp_ref.oracle.resolution import DISCOUNTING
 from smdp_ref.oracle.vectors import Case
 
 __all__ = ["Replay", "report_content", "report_lines"]
@@ -141,8 +142,14 @@ def closing_lines(report: Report, replay: Replay) -> Iterator[str]:
 
 def _unseen_lines(report: Report) -> Iterator[str]:
     """The largest slips first, since those are what a pass says least about."""
-    for size in sorted(set(report.unseen.values()), reverse=True):
-        kinds = [kind for kind, own in report.unseen.items() if own == size]
+    unseen = dict(report.unseen)
+    rate = unseen.pop(DISCOUNTING, None)
+    if rate == 1:
+        yield "This rules out no discount in place of the average reward in solve."
+    elif rate:
+        yield f"This rules out a discount of {1 - rate:.7g} or less in place of the average reward."
+    for size in sorted(set(unseen.values()), reverse=True):
+        kinds = [kind for kind, own in unseen.items() if own == size]
         slip = "A slip of any size" if size == 1 else f"A slip below {size:g}"
         yield f"{slip} could have gone unseen in: {'; '.join(kinds)}."
 
