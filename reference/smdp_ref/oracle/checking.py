@@ -1,8 +1,9 @@
 """A whole check: written cases and then a search, for each operation that the adapter offers."""
 
 from collections.abc import Callable, Collection, Mapping, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import partial
+from itertools import chain
 from typing import TYPE_CHECKING, Protocol
 
 from smdp_ref.oracle.accuracy import absolute_accuracy, relative_accuracy
@@ -19,6 +20,7 @@ from smdp_ref.oracle.readings.matching import matching_reading
 from smdp_ref.oracle.reports.causes import leading_failures, smallest_leading
 from smdp_ref.oracle.reports.tallies import Report, Tally
 from smdp_ref.oracle.rounding import FLOAT64, Profile
+from smdp_ref.oracle.staleness import PAIR, after, pair_verdicts, stale_answers
 from smdp_ref.oracle.vectors import Case, shipped_cases
 from smdp_ref.paper.errors import InvalidParameterError
 from smdp_ref.paper.scalars import check_count
@@ -53,19 +55,19 @@ class Question(Protocol):
         """Whatever is left to do once the search has ended."""
 
 
+@dataclass(frozen=True)
 class _Agreement:
     """Whether the adapter gives the reference's answers."""
 
-    def __init__(
-        self, cases: Sequence[Case], large: bool, seed: int, restart: Callable[[], object] | None
-    ) -> None:
-        self._cases = cases
-        self._large = large
-        self._seed = seed
-        self._restart = restart
+    cases: Sequence[Case]
+    is_searched: bool
+    large: bool
+    seed: int
+    restart: Callable[[], object] | None
 
     def written(self, operation: str) -> Sequence[Sequence[Case]]:
-        return [[case] for case in self._cases if case.call.name == operation]
+        own = [case for case in self.cases if case.call.name == operation]
+        return [own] if [case.id for case in own] == [PAIR, PAIR] else [[case] for case in own]
 
     def searched(self, operation: str) -> "SearchStrategy[Trial]":
         from smdp_ref.oracle.inputs import CALLS
@@ -80,19 +82,28 @@ class _Agreement:
             verdict = judge.judge(call, fit=fit)
             return judge.first_wrong_step(verdict) if isinstance(verdict, Failure) else verdict
 
-        return until_failure(verdict_on, trial)
+        verdicts = until_failure(verdict_on, trial)
+        is_saved_pair = not is_searched and len(verdicts) == 2 and verdicts[0] is Outcome.PASSED
+        if is_saved_pair and isinstance(failure := verdicts[1], Failure):
+            verdicts[1] = after(judge.coverage[trial[0].name].agreed[0], failure)
+        return verdicts
 
     def follow_up(self, judge: Judge, operation: str, tally: Tally) -> None:
         if tally.failures:
-            _explain(judge, tally)
-        elif self._large and tally.answered:
-            growth = Growth(judge, judge.profile, self._seed, self._restart)
-            _check_large(growth, operation, tally)
+            _explain(judge, operation, tally, self.seed)
+            return
+        if self.is_searched:
+            for verdict in chain(*pair_verdicts(judge, operation, self.seed)):
+                tally.count(verdict)
+                if isinstance(verdict, Failure):
+                    tally.failures.append((Case(PAIR, "", verdict.call), verdict))
+        if self.large and tally.answered:
+            _check_large(Growth(judge, judge.profile, self.seed, self.restart), operation, tally)
 
 
-def _explain(judge: Judge, tally: Tally) -> None:
-    """Look for a known mistake, and for another reading, that gives the same answers."""
-    agreed = list(tally.coverage.agreed)
+def _explain(judge: Judge, operation: str, tally: Tally, seed: int) -> None:
+    """Look for a known mistake, a stale cache or another reading that gives the same answers."""
+    agreed = [each.call for each in tally.coverage.agreed[:_MOST_ASKED_AGAIN]]
     every_failure = tally.every_failure()
     first = every_failure[:_MOST_MATCHED]
     leading = leading_failures(every_failure)[:_MOST_MATCHED]
@@ -100,6 +111,13 @@ def _explain(judge: Judge, tally: Tally) -> None:
     if mistake is None and leading != first:
         mistake = matching_mistake(leading, agreed, tally.coverage.given, judge.profile)
     tally.mistake = mistake.name if mistake else None
+    if every_failure[0].earlier:
+        return
+    if mistake is None:
+        stale = [*chain(*map(stale_answers, pair_verdicts(judge, operation, seed)))]
+        tally.failures += [(Case(PAIR, "", each.call), each) for each in stale]
+        if stale:
+            return
     # A vector is asked whole, since its failure may have been cut down to its first wrong step.
     failed = [case.call for case, _ in tally.failures] + [each.call for each in tally.further]
     tally.reading = matching_reading(judge, failed[:_MOST_ASKED_AGAIN], agreed)
@@ -141,7 +159,7 @@ def check(
     cases = shipped_cases() if cases is None else cases
     profile = with_accuracy(profile, tolerance, rtol)
     report = Report(profile, large=large, readings=chosen_readings(readings))
-    question = _Agreement(cases, large, seed, restart)
+    question = _Agreement(cases, examples != 0, large, seed, restart)
     put_question(question, adapter, report, examples, seed, only, progress)
     return report
 

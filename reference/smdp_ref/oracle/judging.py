@@ -26,7 +26,6 @@ SHRINK_SECONDS = 15.0
 _ONE_BY_ONE = 150
 _REPEATS = 10
 """How often a choice of action is asked again, since code that explores is seldom wrong."""
-_MOST_AGREED = 120
 
 
 class Outcome(Enum):
@@ -58,7 +57,9 @@ class Failure:
     finding: str = ""
     """What is wrong, where the differences alone do not say it."""
     earlier: Sequence[Call] = ()
-    """The calls whose answers were fed into this one."""
+    """The calls that must come before it, for it to fail."""
+    is_stale: bool = False
+    """Whether its answer is that of the call before."""
 
     def with_slip(self, slip: GlueSlip | None) -> "Failure":
         """The same failure, put down to a slip in the glue if there is one."""
@@ -94,8 +95,8 @@ class Coverage:
     """How many inputs needed each."""
     given: set[str] = field(default_factory=set)
     """The output fields that came back."""
-    agreed: list[Call] = field(default_factory=list)
-    """The first calls that were answered rightly."""
+    agreed: list[Answer] = field(default_factory=list)
+    """The right answers, large cases aside."""
     worst_policy_passes: Counter[bool] = field(default_factory=Counter)
     """On how many inputs the stated accuracy would, and would not, excuse the worst policy."""
 
@@ -119,7 +120,8 @@ class Judge:
         self._adapter = adapter
         self._last_passed: Call | None = None
 
-    def _ask(self, call: Call) -> Reply:
+    def ask(self, call: Call) -> Reply:
+        """Just as it is, with no narrowing."""
         self.current = call
         reply = self._adapter.ask(call)
         _check_fields(call, reply)
@@ -139,16 +141,16 @@ class Judge:
             return each if keeping else each.made_fair(self.profile)
 
         fitted = fair(fit(call))
-        reply = self._ask(fitted)
+        reply = self.ask(fitted)
         if not reply.unsupported:
             return Answer(fitted, reply)
-        found = narrowed(call, lambda each: self._ask(fair(each)), keeping)
+        found = narrowed(call, lambda each: self.ask(fair(each)), keeping)
         if found is None:
             return None
         self.coverage[call.name].narrowings.update(found.by)
         if (refitted := fit(found.call)) != found.call:
             refitted = fair(refitted)
-            reply = self._ask(refitted)
+            reply = self.ask(refitted)
             if not reply.unsupported:
                 return Answer(refitted, reply)
         self.current = fair(found.call)
@@ -187,7 +189,7 @@ class Judge:
         if not answer.call.is_a_choice():
             return None
         for _ in range(_REPEATS):
-            reply = self._ask(answer.call)
+            reply = self.ask(answer.call)
             if reply == answer.reply or reply.unsupported:
                 continue
             if failure := fault(answer.call, expected, reply, self.profile):
@@ -200,9 +202,7 @@ class Judge:
     def _note_pass(self, answer: Answer, expected: Sequence[Expectation]) -> None:
         call = answer.call
         self.resolution.note(call, expected, answer.reply.output or {}, self.profile)
-        coverage = self.coverage[call.name]
-        if len(coverage.agreed) < _MOST_AGREED:
-            coverage.agreed.append(call)
+        self.coverage[call.name].agreed.append(answer)
         self.note_accuracy(call)
 
     def note_accuracy(self, call: Call) -> None:

@@ -25,7 +25,11 @@ def by_equation(failures: Sequence[Failure]) -> dict[str, int]:
 
 
 def leading_failures(failures: Sequence[Failure]) -> list[Failure]:
-    """Those that name the commonest cause. A slip in the glue leads only if nothing else fails."""
+    """Those that name the commonest cause. A slip in the glue leads only if nothing else fails.
+
+    A stale answer comes first, since a cache's other failures may not show again in a replay.
+    """
+    failures = [each for each in failures if each.is_stale] or failures
     candidates = [each for each in failures if not each.slip] or list(failures)
     votes = Counter(each.equation for each in candidates)
     for unsure, hidden in _CAN_HIDE.items():

@@ -165,7 +165,7 @@ def _details(tally: Tally, replay: Replay) -> Iterator[str]:
 
 def _advice(tally: Tally) -> str:
     failure = tally.smallest()[1]
-    if failure.slip:
+    if failure.slip or failure.earlier:
         return ""
     sizes = [each.size for own in tally.every_failure() for each in own.differences]
     return failure.call.advice(failure.equation, max(sizes))
@@ -186,6 +186,8 @@ def _smallest_lines(tally: Tally, replay: Replay) -> Iterator[str]:
         yield failure.finding
     if failure.message:
         yield f"its message: {brief(failure.message)}"
+    for call in failure.earlier:
+        yield f"the call before had the {input_line(call)}"
     yield input_line(failure.call)
     yield replay_line(replay, case._replace(call=failure.call))
 
@@ -244,6 +246,8 @@ def failure_content(tally: Tally, replay: Replay) -> dict[str, object]:
         "known_mistake": _known_mistake(tally),
         "other_reading": as_mapping(tally.reading.readings) if tally.reading else None,
         "boundary": reach_text(tally.reaches[-1]) if tally.reaches else None,
+        "finding": failure.finding or None,
+        "inputs_before": failure.earlier,
         "input": failure.call,
         **replay_content(replay, case._replace(call=failure.call)),
         "failed_cases": [each.id for each, _ in tally.failures],
