@@ -27,6 +27,13 @@ PERIODIC = dense_arrays(SMDP([[[(1, 1, 1, 1)]], [[(0, 1, 9, 3)]]]))
 SPLIT = dense_arrays(SMDP([
     [[(1, 0.5, 0, 1), (2, 0.5, 0, 1)], [(1, 1, 50, 1)]], [[(1, 1, 1, 1)]], [[(2, 1, 30, 10)]],
 ]))  # fmt: skip
+# States 0 and 1 can pass between themselves, and end in either class whatever they do.
+LINGERING = dense_arrays(SMDP([
+    [[(0, 0.5, 4, 2), (1, 0.25, 0, 1), (2, 0.25, 1, 3)], [(0, 0.25, 9, 1), (2, 0.75, 9, 1)]],
+    [[(0, 0.2, -3, 5), (1, 0.4, 6, 0.5), (2, 0.1, 0, 1), (3, 0.3, 2, 2)]],
+    [[(2, 1, 1, 0.5)]],
+    [[(3, 1, 70, 10)], [(3, 1, 20, 4)]],
+]))  # fmt: skip
 TIED_LOOP = dense_arrays(SMDP([[[(0, 1, 0, 1)], [(1, 1, 0, 1)]], [[(1, 1, 1, 1)], [(1, 1, 2, 2)]]]))
 FAR_SIGHTED = dense_arrays(SMDP([
     [[(0, 0.9, 0, 1), (1, 0.1, 0, 1)], [(0, 0.5, -6.66, 1), (1, 0.5, -6.66, 1)]],
@@ -132,6 +139,9 @@ def solvers() -> Entries:
     yield "periodic", "value iteration that never settles", Solve(*PERIODIC)
     yield "tied-loop", "a right gain with a wrong policy", Solve(*TIED_LOOP)
     yield "split", "one gain for several recurrent classes", Solve(*SPLIT)
+    aim = "a transient state's gain weighted by time, or by its first move alone"
+    yield "lingering", aim, Solve(*LINGERING)
+    yield "lingering", aim, Evaluate(*LINGERING, [0, 0, 0, 1])
     yield "tempting", "the bias improved over actions that lose gain", Solve(*TEMPTING)
     yield "patient", "the largest reward taken", Solve(*PATIENT)
     yield "case-9", "times ignored, or λ in the wrong place", SolveDiscounted(*CASE_9, 2, 0.9)

@@ -1,6 +1,7 @@
 """Inputs for the solvers."""
 
 from collections.abc import Mapping
+from fractions import Fraction
 from typing import TypeVar
 
 from hypothesis import strategies as st
@@ -12,6 +13,7 @@ from smdp_ref.oracle.inputs.numbers import amounts, discounts, exactly
 from smdp_ref.oracle.operations.base import Call, dense_arrays
 from smdp_ref.oracle.operations.discounted import SolveDiscounted
 from smdp_ref.oracle.operations.solvers import Backup, Evaluate, Solve, ValidateModel
+from smdp_ref.paper.model import SMDP, Outcome
 
 T = TypeVar("T")
 
@@ -29,6 +31,30 @@ def _mixed(*shares: tuple[int, st.SearchStrategy[T]]) -> st.SearchStrategy[T]:
 
 
 @st.composite
+def _forks(draw: st.DrawFn) -> SMDP:
+    """No action leads a transient state to one class alone, and each may leave it transient.
+
+    In other models the best policy heads for the best class, so no mixed gain ever shows.
+    """
+    model = draw(strategies.smdps(shapes=[strategies.Shape.DENSE], min_states=3))
+    size = len(model.rows)
+    rooms = draw(st.permutations([0, 1, 2, draw(st.integers(0, 3))][:size]))  # Room 0 is transient.
+    rows = []
+    for room, choices in zip(rooms, model.rows, strict=True):
+        inside = [[x for x in row if room in (0, rooms[x.next_state])] for row in choices]
+        rows.append([_normalised(row) for row in inside])
+    return SMDP(rows)
+
+
+def _normalised(row: list[Outcome[Fraction]]) -> list[Outcome[Fraction]]:
+    total = sum(each.probability for each in row)
+    return [each._replace(probability=each.probability / total) for each in row]
+
+
+_models = _mixed((5, strategies.smdps()), (1, _forks()))
+
+
+@st.composite
 def _backups(draw: st.DrawFn) -> Backup:
     model = draw(strategies.smdps())
     values = draw(exactly(len(model.rows), amounts))
@@ -38,13 +64,13 @@ def _backups(draw: st.DrawFn) -> Backup:
 
 @st.composite
 def _evaluations(draw: st.DrawFn) -> Evaluate:
-    model = draw(strategies.smdps())
+    model = draw(_models)
     return Evaluate(*dense_arrays(model), list(draw(strategies.policies(model))))
 
 
 @st.composite
 def _solves(draw: st.DrawFn) -> Solve:
-    return Solve(*dense_arrays(draw(strategies.smdps())))
+    return Solve(*dense_arrays(draw(_models)))
 
 
 @st.composite
