@@ -1,6 +1,5 @@
 """The shipped vectors. `python -m tests.scripts.make_vectors DIR` writes their files."""
 
-import math
 import random
 import sys
 from itertools import groupby
@@ -17,6 +16,7 @@ from smdp_ref.oracle.operations.protection import Emsr, ValidateFares
 from smdp_ref.oracle.vectors import Case, encode_cases
 from smdp_ref.paper.simulator import PenaltyTiming
 from smdp_ref.paper.step_sizes import StepSizes
+from tests.scripts.draw_vectors import TOP, extreme_draws
 from tests.scripts.edge_vectors import small_slips
 from tests.scripts.solver_vectors import (
     CASE_1,
@@ -27,8 +27,6 @@ from tests.scripts.solver_vectors import (
     Entries,
     solvers,
 )
-
-TOP = math.nextafter(1, 0)
 
 
 def single_equations() -> Entries:
@@ -141,7 +139,14 @@ def airline() -> Entries:
 
 def build() -> dict[str, bytes]:
     """Every shipped file, computed afresh."""
-    entries = [*single_equations(), *learner(), *solvers(), *airline(), *small_slips()]
+    entries = [
+        *single_equations(),
+        *learner(),
+        *solvers(),
+        *airline(),
+        *small_slips(),
+        *extreme_draws(),
+    ]
     cases = [Case(f"{call.name}/{name}", aim, call) for name, aim, call in entries]
     cases.sort(key=lambda case: case.call.name)
     groups = groupby(cases, key=lambda case: case.call.name)

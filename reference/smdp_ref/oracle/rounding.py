@@ -106,6 +106,16 @@ def boundary_slack(probabilities: Sequence[Rounded], profile: Profile) -> float:
     return profile.tolerance(len(probabilities) + sum(each.error for each in probabilities))
 
 
+def is_exact_pick(weights: Sequence[float], draw: float) -> bool:
+    """Whether no arithmetic rounds, so that even a draw on a boundary has one right pick.
+
+    >>> is_exact_pick([1, 3], 0.25), is_exact_pick([1, 4], 0.25), is_exact_pick([0.2, 0.8], 0.5)
+    (True, False, False)
+    """
+    are_short = all(256 * each % 1 == 0 and each < 256 for each in (*weights, draw))
+    return are_short and math.frexp(sum(weights))[0] == 0.5
+
+
 def possible_picks(probabilities: Sequence[Rounded], draw: float, profile: Profile) -> list[int]:
     """Every index that inverting this CDF can give, whichever way the sums round."""
     slack, picks, low = boundary_slack(probabilities, profile), [], 0.0

@@ -33,7 +33,7 @@ from smdp_ref.oracle.operations.learner import (
     carry_rounding,
     check_action_is_clear,
 )
-from smdp_ref.oracle.rounding import Profile, Rounded, possible_picks
+from smdp_ref.oracle.rounding import Profile, Rounded, is_exact_pick, possible_picks
 from smdp_ref.paper.booking_smdp import BookingEnvironment
 from smdp_ref.paper.booking_state import Cabin, revenue_index
 from smdp_ref.paper.critic import Settings, Step, Tables, initial_tables, run_steps
@@ -95,9 +95,19 @@ class Customers(Call, frozen=True):
         gap = exponential_gap(rate, draw)
         return Rounded(gap, (len(self.mean_demands) + 2) * gap + 1 / (1 - draw) / rate)
 
+    def _check_picks(self, class_draw: float, draw: float, chance: float, profile: Profile) -> None:
+        """Refuse a customer whose class, or whose cancelling, rounding could change."""
+        possible = [each for each in self.shares() if each > 0]
+        # Code may pick by the rates, which are the demands over the horizon.
+        is_exact = is_exact_pick(self.mean_demands, class_draw) and is_exact_pick([self.horizon], 0)
+        if len(possible_picks(possible, class_draw, profile)) > 1 and not is_exact:
+            raise BorderlineError
+        is_near = abs(draw - chance) <= profile.tolerance(chance)
+        if is_near and not is_exact_pick([chance, 1 - chance], draw):
+            raise BorderlineError
+
     def expect(self, profile: Profile) -> list[Expectation]:
         found = self.answer()
-        shares = self.shares()
         draws = iter(self.draws)
         clock = Rounded(0)
         errors = []
@@ -108,9 +118,9 @@ class Customers(Call, frozen=True):
             if fare_class is not None:
                 errors.append(clock.error)
                 chance = self.cancel_probabilities[fare_class]
-                picks, draw = possible_picks(shares, next(draws), profile), next(draws)
-                if len(picks) > 1 or abs(draw - chance) <= profile.tolerance(chance):
-                    raise BorderlineError
+                class_draw = next(draws)
+                draw = next(draws)
+                self._check_picks(class_draw, draw, chance, profile)
                 if draw < chance:
                     next(draws)
         early = [profile.tolerance(error) for error in errors]

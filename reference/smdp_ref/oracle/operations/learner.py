@@ -27,7 +27,7 @@ from smdp_ref.oracle.operations.equations import (
     projected,
     rounded_step_sizes,
 )
-from smdp_ref.oracle.rounding import Profile, Rounded, possible_picks
+from smdp_ref.oracle.rounding import Profile, Rounded, is_exact_pick, possible_picks
 from smdp_ref.paper.critic import Settings, Step, Tables, run_steps
 from smdp_ref.paper.environment import S, TabularEnvironment
 from smdp_ref.paper.errors import InvalidParameterError
@@ -155,7 +155,8 @@ class LearnerCall(ModelCall, frozen=True):
         tables, steps = self.begin_rounded(profile)
         for step, (_, draw) in zip(steps, self.draws(), strict=True):
             check_action_is_clear(step, profile)
-            if len(possible_picks(self.transition_chances(step), draw, profile)) > 1:
+            is_near = len(possible_picks(self.transition_chances(step), draw, profile)) > 1
+            if is_near and not is_exact_pick(self.probabilities[step.state][step.action], draw):
                 raise BorderlineError
         return [
             exactly("state", Place.TRANSITION, step.next_state),
