@@ -11,11 +11,11 @@ from functools import lru_cache
 from hypothesis import strategies as st
 from msgspec.structs import replace
 
+from smdp_ref.exact.average import exhaustive_search
 from smdp_ref.exact.evaluation import evaluate
 from smdp_ref.exact.threshold import lambda_bar
 from smdp_ref.oracle.accuracy import expected_of
 from smdp_ref.oracle.invariants.invariant import Invariant, ask, of_kind
-from smdp_ref.oracle.invariants.statements import are_exhaustive_optima, searched
 from smdp_ref.oracle.judging import Held, Judge, Outcome, Trial, Verdict, as_it_is
 from smdp_ref.oracle.operations.base import Array, Call, ModelCall, dense_arrays
 from smdp_ref.oracle.operations.discounted import SolveDiscounted
@@ -27,6 +27,8 @@ from smdp_ref.paper.published import small_case
 
 _MOST_STATES = 6
 """Exhaustive search tries every policy."""
+
+_searched = lru_cache(maxsize=2)(exhaustive_search)
 
 
 @st.composite
@@ -71,7 +73,7 @@ def _above_threshold(given: Call) -> Call:
     """The same model, with ρ at ρ* and λ above λ̄. A call that has both is left as it is."""
     call = of_kind(SolveDiscounted, given)
     model = call.model()
-    best = float(searched(model)[0][0])
+    best = float(_searched(model)[0][0])
     threshold = _threshold(model)
     if call.discount <= threshold:
         call = replace(call, discount=threshold + (1 - threshold) * max(call.discount, 0.5))
@@ -109,13 +111,13 @@ def _verdict(judge: Judge, trial: Trial) -> Verdict:
     if policy is None:
         raise answered.unusable("policy")
     judge.note_accuracy(call)
-    if are_exhaustive_optima(model, [tuple(policy)]):
+    best, optimal = _searched(model)
+    if tuple(policy) in optimal:
         return Held(is_hard=len(_times(call)) > 1 and _threshold(model) > 0)
     # Rounding, or the accuracy that the user states, can hide a small lead of one action.
     expected = expected_of(call, judge.profile)
     if not call.differences(expected, {"policy": list(policy)}, judge.profile):
         return Outcome.SET_ASIDE
-    best, optimal = searched(model)
     finding = (
         f"its policy {list(policy)} earns {float(min(evaluate(model, policy).gain)):.8g}, "
         f"and the policy {list(optimal[0])} earns {float(best[0]):.8g}"

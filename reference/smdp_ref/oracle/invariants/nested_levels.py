@@ -1,9 +1,11 @@
 """Protection levels are monotone and booking limits nested, also where raw levels are not."""
 
+from collections.abc import Sequence
+from itertools import pairwise
+
 from hypothesis import strategies as st
 
 from smdp_ref.oracle.invariants.invariant import Answered, Invariant, ask, of_kind
-from smdp_ref.oracle.invariants.statements import levels_are_monotone, limits_are_nested
 from smdp_ref.oracle.judging import Failure, Held, Judge, Trial, Verdict
 from smdp_ref.oracle.operations.protection import Emsr
 from smdp_ref.oracle.reports.failure_report import brief
@@ -36,9 +38,13 @@ def _fare_tables(draw: st.DrawFn) -> Trial:
     return [Emsr(fares, demands, sds, cancelling, draw(st.integers(1, 200)))]
 
 
+def _never_rise(seats: Sequence[float], slack: float = 0) -> bool:
+    return all(earlier >= later - slack for earlier, later in pairwise(seats))
+
+
 def _broken(answered: Answered[Emsr], finding: str) -> Failure:
     raw = raw_protection_levels(answered.call.classes())
-    if not levels_are_monotone([*raw, 0]):
+    if not _never_rise([*raw, 0]):
         finding += (
             ". Littlewood's rule alone gives a level here that is negative or out of order, "
             "so the levels need a repair (Reading 8 in the errata)"
@@ -56,13 +62,14 @@ def _verdict(judge: Judge, trial: Trial) -> Verdict:
     rounding = profile.tolerance(count * size)
     stated = profile.stated.get("protection_levels", 0)
     stated += size * profile.relative.get("protection_levels", 0)
-    if not levels_are_monotone(levels, rounding + 2 * stated):
+    if not _never_rise(levels, rounding + 2 * stated):
         return _broken(answered, f"the levels, cheapest class first, are {brief(levels)}")
     if "booking_limits" in answered.output:
         limits = answered.numbers("booking_limits", count)
-        if not limits_are_nested(limits, rounding + 2 * profile.stated.get("booking_limits", 0)):
+        slack = rounding + 2 * profile.stated.get("booking_limits", 0)
+        if not _never_rise([*reversed(limits), 0], slack):
             return _broken(answered, f"the limits, cheapest class first, are {brief(limits)}")
-    return Held(is_hard=not levels_are_monotone(raw_protection_levels(call.classes())))
+    return Held(is_hard=not _never_rise(raw_protection_levels(call.classes())))
 
 
 NESTED_LEVELS = Invariant(

@@ -5,7 +5,6 @@ import math
 from hypothesis import strategies as st
 
 from smdp_ref.oracle.invariants.invariant import Invariant, ask, of_kind
-from smdp_ref.oracle.invariants.statements import is_distribution
 from smdp_ref.oracle.judging import Held, Judge, Trial, Verdict
 from smdp_ref.oracle.operations.equations import Boltzmann
 from smdp_ref.oracle.reports.failure_report import brief
@@ -35,7 +34,8 @@ def _verdict(judge: Judge, trial: Trial) -> Verdict:
     slack = judge.profile.tolerance(len(preferences) + largest / _COLDEST)
     slack += len(preferences) * judge.profile.stated.get("probabilities", 0)
     slack += judge.profile.relative.get("probabilities", 0)
-    if is_distribution(probabilities, slack):
+    are_in_range = all(-slack <= each <= 1 + slack for each in probabilities)
+    if are_in_range and abs(math.fsum(probabilities) - 1) <= slack:
         return Held(is_hard=abs(max(preferences)) > _PLAIN_EXP_FAILS)
     finding = f"the probabilities are {brief(probabilities)}"
     if all(map(math.isfinite, probabilities)):

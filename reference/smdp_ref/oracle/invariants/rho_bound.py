@@ -12,7 +12,6 @@ from hypothesis import strategies as st
 from msgspec.structs import replace
 
 from smdp_ref.oracle.invariants.invariant import Answered, Invariant, ask
-from smdp_ref.oracle.invariants.statements import rho_is_bounded
 from smdp_ref.oracle.judging import Held, Judge, Outcome, Trial, Verdict
 from smdp_ref.oracle.operations.base import Array, Call
 from smdp_ref.oracle.operations.equations import Average
@@ -163,7 +162,7 @@ def _verdict(judge: Judge, trial: Trial) -> Verdict:
         # R, T and ρ each gather a few roundings a step.
         slack = profile.tolerance((steps + 4) * bound)
         slack += steps * (profile.stated.get("rho", 0) + bound * profile.relative.get("rho", 0))
-        if not rho_is_bounded(rho, bound, slack):
+        if not abs(rho) <= bound + slack:
             return answered.broken(f"after step {steps}, ρ is {rho!r}, and Q is only {bound!r}")
         is_hard = is_hard or abs(rho) > _NEAR * bound
     return Held(is_hard)
