@@ -19,7 +19,7 @@ from smdp_ref.oracle.operations.base import (
     Record,
     Uniform,
 )
-from smdp_ref.oracle.operations.equations import rounded_step_sizes
+from smdp_ref.oracle.operations.equations import TakesPaperSizes
 from smdp_ref.oracle.operations.flights import (
     Action,
     FlightCall,
@@ -43,7 +43,7 @@ from smdp_ref.paper.fares import Airline, FareClass
 from smdp_ref.paper.sampling import Draw, exponential_gap
 from smdp_ref.paper.scalars import N
 from smdp_ref.paper.simulator import PenaltyTiming, draw_customers
-from smdp_ref.paper.step_sizes import StepSizes, paper_step_sizes
+from smdp_ref.paper.step_sizes import StepSizes
 
 State: TypeAlias = tuple[int, int]
 
@@ -163,7 +163,7 @@ class BookingRunOutput(Record, frozen=True):
     times: list[float] | UnsetType = UNSET
 
 
-class BookingRun(Call, frozen=True):
+class BookingRun(TakesPaperSizes, Call, frozen=True):
     """Section 5.2: Steps 1 to 6 on the state (c, PI), over flights whose customers are given."""
 
     name = "booking_run"
@@ -205,14 +205,6 @@ class BookingRun(Call, frozen=True):
         """With tables that hold any PI, even if all are accepted and PI is rounded up."""
         most = max(sum(self.fares[each] for each in classes) for classes in self.classes)
         return replace(self, indices=max(self.indices, math.ceil(most / self.divisor) + 1))
-
-    def sizes(self, k: int) -> StepSizes[float]:
-        """α, β and γ of the k-th step."""
-        return paper_step_sizes(k)
-
-    def rounded_sizes(self, k: int) -> StepSizes[Rounded]:
-        """`sizes` with their rounding errors."""
-        return rounded_step_sizes(k)
 
     def whole_index(self, index: float) -> int:
         """PI as a whole number (Reading 10)."""

@@ -107,6 +107,24 @@ def rounded_step_sizes(k: int) -> StepSizes[Rounded]:
     return printed_step_sizes(Rounded(k + 1), Rounded(math.log(k + 1)))
 
 
+class TakesPaperSizes:
+    """A call whose step sizes are those of Equation (14)."""
+
+    __slots__ = ()
+
+    def counted_as(self, k: int) -> int:
+        """The reference's step that has this one's sizes. Another reading counts otherwise."""
+        return k
+
+    def sizes(self, k: int) -> StepSizes[float]:
+        """α, β and γ of the k-th step."""
+        return paper_step_sizes(self.counted_as(k))
+
+    def rounded_sizes(self, k: int) -> StepSizes[Rounded]:
+        """`sizes` with their rounding errors."""
+        return rounded_step_sizes(self.counted_as(k))
+
+
 class BoltzmannOutput(Record, frozen=True):
     probabilities: list[float]
 
@@ -269,21 +287,13 @@ class StepSizesOutput(Record, frozen=True):
     gamma: float
 
 
-class PaperStepSizes(Call, frozen=True):
+class PaperStepSizes(TakesPaperSizes, Call, frozen=True):
     """Equation (14) for iteration k, which evaluates it at k + 1."""
 
     name = "step_sizes"
     output = StepSizesOutput
     needs_no = Aid.EDGES, Aid.NARROWINGS
     k: Annotated[int, Meta(ge=1, le=2**53)]
-
-    def sizes(self, k: int) -> StepSizes[float]:
-        """α, β and γ of the k-th step."""
-        return paper_step_sizes(k)
-
-    def rounded_sizes(self, k: int) -> StepSizes[Rounded]:
-        """`sizes` with their rounding errors."""
-        return rounded_step_sizes(k)
 
     def answer(self) -> Record:
         return StepSizesOutput(*self.sizes(self.k))

@@ -22,17 +22,17 @@ from smdp_ref.oracle.operations.base import (
     Uniform,
 )
 from smdp_ref.oracle.operations.equations import (
+    TakesPaperSizes,
     distance_in_words,
     possible_actions,
     projected,
-    rounded_step_sizes,
 )
 from smdp_ref.oracle.rounding import Profile, Rounded, is_exact_pick, possible_picks
 from smdp_ref.paper.critic import Settings, Step, Tables, run_steps
 from smdp_ref.paper.environment import S, TabularEnvironment
 from smdp_ref.paper.errors import InvalidParameterError
 from smdp_ref.paper.scalars import N
-from smdp_ref.paper.step_sizes import StepSizes, paper_step_sizes
+from smdp_ref.paper.step_sizes import StepSizes
 
 __all__ = ["LearnerCall", "LearnerOutput", "OneStep", "Run"]
 
@@ -263,7 +263,7 @@ class OneStep(LearnerCall, frozen=True):
         return self.k, self.k - 1 if follows or self.k == 1 else None
 
 
-class Run(LearnerCall, frozen=True):
+class Run(TakesPaperSizes, LearnerCall, frozen=True):
     """Steps 1 to 6 from state 0, with the step sizes of Equation (14)."""
 
     name = "run"
@@ -279,12 +279,6 @@ class Run(LearnerCall, frozen=True):
         if len(self.action_draws) != len(self.transition_draws):
             raise InvalidParameterError("each step needs an action draw and a transition draw")
         return list(zip(self.action_draws, self.transition_draws, strict=True))
-
-    def sizes(self, k: int) -> StepSizes[float]:
-        return paper_step_sizes(k)
-
-    def rounded_sizes(self, k: int) -> StepSizes[Rounded]:
-        return rounded_step_sizes(k)
 
     def run_length(self) -> int:
         return len(self.action_draws)

@@ -20,21 +20,16 @@ from smdp_ref.oracle.readings.choices import (
     READINGS,
     TIES_ANY,
     Reading,
-    rounded_sizes_from_two,
-    sizes_from_two,
 )
-from smdp_ref.oracle.rounding import Profile, Rounded
-from smdp_ref.paper.step_sizes import StepSizes
+from smdp_ref.oracle.rounding import Profile
 
 
 class _FromTwo:
     __slots__ = ()
 
-    def sizes(self, k: int) -> StepSizes[float]:
-        return sizes_from_two(k)
-
-    def rounded_sizes(self, k: int) -> StepSizes[Rounded]:
-        return rounded_sizes_from_two(k)
+    def counted_as(self, k: int) -> int:
+        """The reference takes Equation (14) at one more than this, which is max(k, 2)."""
+        return max(k - 1, 1)
 
 
 class _Nearest:

@@ -80,13 +80,7 @@ def how_to_choose(readings: Iterable[Reading]) -> str:
     return f"{flags} (in Python, readings={chosen})"
 
 
-def sizes_from_two(k: int) -> StepSizes[float]:
-    """Equation (14) at max(k, 2)."""
-    at = max(k, 2)
-    return printed_step_sizes(float(at), math.log(at))
-
-
 def rounded_sizes_from_two(k: int) -> StepSizes[Rounded]:
-    """`sizes_from_two`, with bounds on its rounding."""
+    """Equation (14) at max(k, 2), with bounds on its rounding."""
     at = max(k, 2)
     return printed_step_sizes(Rounded(at), Rounded(math.log(at)))
