@@ -2,16 +2,17 @@
 
 import math
 from collections.abc import Collection, Mapping, Sequence
+from functools import cache
+from itertools import combinations
 
+from msgspec import defstruct
 from msgspec.structs import astuple
 
 from smdp_ref.oracle.expectation import Difference, Expectation, Place, as_floats
 from smdp_ref.oracle.operations import OPERATIONS
 from smdp_ref.oracle.operations.base import Call
 from smdp_ref.oracle.operations.booking import BookingRun
-from smdp_ref.oracle.operations.equations import Greedy, PaperStepSizes
-from smdp_ref.oracle.operations.flights import RevenueIndex
-from smdp_ref.oracle.operations.learner import Run
+from smdp_ref.oracle.operations.equations import Greedy
 from smdp_ref.oracle.operations.protection import Emsr
 from smdp_ref.oracle.readings.choices import (
     FIRST_STEP_MAX,
@@ -38,30 +39,6 @@ class _Nearest:
     def whole_index(self, index: float) -> int:
         """A half counts as within rounding of both its neighbours, so it may go either way."""
         return math.floor(index + 0.5)
-
-
-class _StepSizesFromTwo(_FromTwo, PaperStepSizes, frozen=True):
-    pass
-
-
-class _RunFromTwo(_FromTwo, Run, frozen=True):
-    pass
-
-
-class _BookingRunFromTwo(_FromTwo, BookingRun, frozen=True):
-    pass
-
-
-class _NearestIndex(_Nearest, RevenueIndex, frozen=True):
-    pass
-
-
-class _NearestBookingRun(_Nearest, BookingRun, frozen=True):
-    pass
-
-
-class _NearestBookingRunFromTwo(_Nearest, _FromTwo, BookingRun, frozen=True):
-    pass
 
 
 class _AnyMaximiser(Greedy, frozen=True):
@@ -95,32 +72,39 @@ class _RawLevels(Emsr, frozen=True):
         return uncut
 
 
-_VARIANTS: Mapping[str, Mapping[tuple[Reading, ...], type[Call]]] = {
-    "step_sizes": {(FIRST_STEP_MAX,): _StepSizesFromTwo},
-    "greedy": {(TIES_ANY,): _AnyMaximiser},
-    "run": {(FIRST_STEP_MAX,): _RunFromTwo},
-    "emsr": {(LEVELS_RAW,): _RawLevels},
-    "revenue_index": {(INDEX_NEAREST,): _NearestIndex},
-    "booking_run": {
-        (FIRST_STEP_MAX,): _BookingRunFromTwo,
-        (INDEX_NEAREST,): _NearestBookingRun,
-        (FIRST_STEP_MAX, INDEX_NEAREST): _NearestBookingRunFromTwo,
-    },
+_OVERRIDES: Mapping[Reading, tuple[type, Collection[str]]] = {
+    FIRST_STEP_MAX: (_FromTwo, {"step_sizes", "run", "booking_run"}),
+    TIES_ANY: (_AnyMaximiser, {"greedy"}),
+    INDEX_NEAREST: (_Nearest, {"revenue_index", "booking_run"}),
+    LEVELS_RAW: (_RawLevels, {"emsr"}),
 }
+"""For each reading, the class with its methods, and the operations that it changes."""
+
+
+def _concerning(operation: str) -> list[Reading]:
+    return [each for each in READINGS if operation in _OVERRIDES[each][1]]
 
 
 def ways_to_read(operation: str) -> list[tuple[Reading, ...]]:
     """Each set of other readings that changes this operation's answers, smallest first."""
-    return list(_VARIANTS.get(operation, ()))
+    own = _concerning(operation)
+    return [way for count in range(1, len(own) + 1) for way in combinations(own, count)]
+
+
+@cache
+def _variant(operation: str, way: tuple[Reading, ...]) -> type[Call]:
+    bases = *(_OVERRIDES[each][0] for each in way), OPERATIONS[operation]
+    variant = defstruct(bases[-1].__name__, [], bases=bases, frozen=True)
+    assert issubclass(variant, Call)
+    return variant
 
 
 def under(readings: Collection[Reading], call: Call) -> Call:
     """The same input, judged under those of these readings that concern its operation."""
-    concerned = {each for way in ways_to_read(call.name) for each in way}
-    way = tuple(each for each in READINGS if each in readings and each in concerned)
+    way = tuple(each for each in _concerning(call.name) if each in readings)
     if not way:
         return call
-    read = _VARIANTS[call.name][way](*astuple(call))
+    read = _variant(call.name, way)(*astuple(call))
     if isinstance(read, BookingRun) and INDEX_NEAREST in way:
         return read.with_room()
     return read
