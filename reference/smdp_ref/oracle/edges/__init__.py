@@ -6,42 +6,34 @@ How near is near depends on the profile, and where the jumps are depends on the 
 and reading. So this comes last, after any narrowing.
 """
 
+from functools import singledispatch
+
 from smdp_ref.oracle.edges import flights, learner, protection
 from smdp_ref.oracle.operations.base import BorderlineError, Call
-from smdp_ref.oracle.operations.booking import BookingRun, Customers
-from smdp_ref.oracle.operations.equations import Greedy, Select
-from smdp_ref.oracle.operations.flights import FlightCall, RevenueIndex
-from smdp_ref.oracle.operations.learner import OneStep, Run
-from smdp_ref.oracle.operations.protection import Emsr
+from smdp_ref.oracle.operations.flights import FlightCall
 from smdp_ref.oracle.rounding import Profile
 
 
 def on_edge(call: Call, profile: Profile) -> Call:
     """A call of the same type, on which a small slip changes the answer and rounding does not."""
     try:
-        return _on_edge(call, profile)
+        return _moved(call, profile)
     except BorderlineError:
         return call
 
 
-def _on_edge(call: Call, profile: Profile) -> Call:
-    match call:
-        case Select():
-            return learner.selection(call, profile)
-        case Greedy():
-            return learner.near_tie(call, profile)
-        case OneStep():
-            return learner.step(call, profile)
-        case Run():
-            return learner.run(call, profile)
-        case Emsr():
-            return protection.levels_and_seats(call, profile)
-        case RevenueIndex():
-            return flights.index(call, profile)
-        case FlightCall():
-            return flights.flight(call, profile)
-        case Customers():
-            return flights.customers(call, profile)
-        case BookingRun():
-            return flights.booking_run(call, profile)
+@singledispatch
+def _moved(call: Call, profile: Profile) -> Call:
+    """Each function below serves the type of its first argument."""
     return call
+
+
+_moved.register(learner.selection)
+_moved.register(learner.near_tie)
+_moved.register(learner.step)
+_moved.register(learner.run)
+_moved.register(protection.levels_and_seats)
+_moved.register(flights.index)
+_moved.register(FlightCall, flights.flight)
+_moved.register(flights.customers)
+_moved.register(flights.booking_run)
