@@ -1,5 +1,6 @@
 """The accuracy that a user states for an output field."""
 
+import dataclasses
 import math
 from collections.abc import Mapping, Sequence
 from numbers import Real
@@ -15,14 +16,11 @@ from smdp_ref.paper.errors import InvalidParameterError
 _REAL_FIELDS = {field for call in OPERATIONS.values() for field in real_fields(call.output)}
 
 
-def absolute_accuracy(tolerance: object) -> dict[str, float]:
-    """What `tolerance` states, as plain floats."""
-    return _stated(tolerance, "tolerance", _REAL_FIELDS | {"booking_limits"})
-
-
-def relative_accuracy(rtol: object) -> dict[str, float]:
-    """What `rtol` states, as plain floats."""
-    return _stated(rtol, "rtol", _REAL_FIELDS)
+def with_accuracy(profile: Profile, tolerance: object, rtol: object) -> Profile:
+    """The profile with the accuracy that the user states."""
+    stated = _stated(tolerance or profile.stated, "tolerance", _REAL_FIELDS | {"booking_limits"})
+    relative = _stated(rtol or profile.relative, "rtol", _REAL_FIELDS)
+    return dataclasses.replace(profile, stated=stated, relative=relative)
 
 
 def _stated(amounts: object, option: str, fields: set[str]) -> dict[str, float]:

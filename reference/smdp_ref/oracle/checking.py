@@ -1,12 +1,12 @@
 """A whole check: written cases and then a search, for each operation that the adapter offers."""
 
 from collections.abc import Callable, Collection, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 from itertools import chain
 from typing import TYPE_CHECKING, Protocol
 
-from smdp_ref.oracle.accuracy import absolute_accuracy, relative_accuracy
+from smdp_ref.oracle.accuracy import with_accuracy
 from smdp_ref.oracle.adapters.adapter import Adapter, AdapterError
 from smdp_ref.oracle.edges import on_edge
 from smdp_ref.oracle.judging import Failure, Judge, Outcome, Trial, Verdict, as_it_is, until_failure
@@ -162,17 +162,6 @@ def check(
     question = _Agreement(cases, examples != 0, large, seed, restart)
     put_question(question, adapter, report, examples, seed, only, progress)
     return report
-
-
-def with_accuracy(
-    profile: Profile, tolerance: Mapping[str, float] | None, rtol: Mapping[str, float] | None
-) -> Profile:
-    """The profile with the accuracy that the user states."""
-    return replace(
-        profile,
-        stated=absolute_accuracy(tolerance or profile.stated),
-        relative=relative_accuracy(rtol or profile.relative),
-    )
 
 
 def put_question(

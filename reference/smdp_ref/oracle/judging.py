@@ -267,7 +267,7 @@ def fault(
     if reply.error.code in (allowed or ()):
         return None
     difference = Difference("error", (), place, allowed, reply.error.code, None)
-    equation = call.blame_refusal(place)
+    equation = call.refusal_is_in or place
     failure = Failure(call, equation, [difference], message=reply.error.message, reply=reply)
     if slip := exception_slip(call, f"{reply.error.code}: {reply.error.message}"):
         return failure.with_slip(slip)

@@ -4,8 +4,9 @@ from collections.abc import Collection, Mapping, Sequence
 
 from hypothesis.strategies import SearchStrategy
 
+from smdp_ref.oracle.accuracy import with_accuracy
 from smdp_ref.oracle.adapters.adapter import Adapter
-from smdp_ref.oracle.checking import EXAMPLES, Progress, put_question, with_accuracy
+from smdp_ref.oracle.checking import EXAMPLES, Progress, put_question
 from smdp_ref.oracle.invariants.discount_limit import DISCOUNT_LIMIT
 from smdp_ref.oracle.invariants.invariant import TrialEndedError
 from smdp_ref.oracle.invariants.nested_levels import NESTED_LEVELS

@@ -71,6 +71,8 @@ class Call(Record, frozen=True):
     """False if the length of an output list is part of the answer."""
     answers_by_class: ClassVar[bool] = False
     """Whether its output lists run from the cheapest fare class to the dearest."""
+    refusal_is_in: ClassVar[str] = ""
+    """The place to blame when there is no output, if not the equation of the first field."""
 
     def answer(self) -> Record:
         """The reference's output."""
@@ -84,20 +86,11 @@ class Call(Record, frozen=True):
         self, expected: Sequence[Expectation], output: Mapping[str, object], profile: Profile
     ) -> list[Difference]:
         """What is wrong with `output`, under whichever of the allowed conventions it follows."""
-        found = compare(expected, output, profile.stated)
-        return [each for each in found if not self.excuses(each, profile)]
-
-    def excuses(self, difference: Difference, profile: Profile) -> bool:
-        """Whether this is a right answer after all, of which there were too many to list."""
-        return False
+        return compare(expected, output, profile.stated)
 
     def blame(self, differences: Sequence[Difference]) -> Place:
         """The equation that best explains these differences."""
         return differences[0].equation
-
-    def blame_refusal(self, first: Place) -> str:
-        """The same when there is no output. `first` is the equation of the first field."""
-        return first
 
     def nearness(self, place: Place) -> str:
         """For a wrong answer in `place`: how near the input lies to a jump there, if it is near."""

@@ -168,6 +168,7 @@ class BookingRun(TakesPaperSizes, Call, frozen=True):
 
     name = "booking_run"
     output = BookingRunOutput
+    refusal_is_in = WHOLE_STEP
     fares: list[float]
     cancel_penalties: list[float]
     capacity: int
@@ -337,6 +338,3 @@ class BookingRun(TakesPaperSizes, Call, frozen=True):
         """P and V are both wrong if the feedback is."""
         both = {each.field for each in differences} == {"preferences", "values"}
         return Place.FEEDBACK if both else differences[0].equation
-
-    def blame_refusal(self, first: Place) -> str:
-        return WHOLE_STEP

@@ -7,7 +7,7 @@ whose own values are within ε of J has a regret of at most ε.
 """
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from itertools import product
 from typing import NamedTuple, Self
 
@@ -16,10 +16,10 @@ from msgspec import UNSET, UnsetType
 from msgspec.structs import replace
 
 from smdp_ref.oracle.expectation import Difference, Expectation, Place
-from smdp_ref.oracle.operations.base import Discount, Index, Record
+from smdp_ref.oracle.operations.base import Discount, Index, Record, stated_error
 from smdp_ref.oracle.operations.float_chains import STOPPING_ERROR, FloatModel, Floats
-from smdp_ref.oracle.operations.right_answers import RightAnswers, as_policy
-from smdp_ref.oracle.operations.solvers import MOST_LISTED, SolverCall, stated_allowance, within
+from smdp_ref.oracle.operations.right_answers import RightAnswers
+from smdp_ref.oracle.operations.solvers import MOST_LISTED, SolverCall, within
 from smdp_ref.oracle.rounding import Profile
 from smdp_ref.routes import solve_discounted
 
@@ -35,8 +35,8 @@ class _Solved(NamedTuple):
         return np.array([self.regrets[state][action] for state, action in enumerate(policy)])
 
     def allowed_regret(self, profile: Profile) -> float:
-        stated = stated_allowance("values", self.values, profile)
-        return 2 * (self.tolerance + float(stated.max()))
+        stated = stated_error("values", float(abs(self.values).max()), profile)
+        return 2 * (self.tolerance + stated)
 
 
 class SolveDiscountedOutput(Record, frozen=True):
@@ -85,19 +85,6 @@ class SolveDiscounted(SolverCall, frozen=True):
             within("values", Place.DISCOUNTED, values, tolerance, optional=True),
         ]
 
-    def differences(
-        self, expected: Sequence[Expectation], output: Mapping[str, object], profile: Profile
-    ) -> list[Difference]:
-        found = super().differences(expected, output, profile)
-        return [self._with_loss(x, profile) if x.field == "policy" else x for x in found]
-
-    def excuses(self, difference: Difference, profile: Profile) -> bool:
-        policy = as_policy(difference.actual, self)
-        if difference.field != "policy" or policy is None:
-            return False
-        solved = self._solved(profile)
-        return bool(solved.regrets_of(policy).max() <= solved.allowed_regret(profile))
-
     def excuses_every_policy(self, profile: Profile) -> bool | None:
         solved = self._solved(profile)
         worst = float(np.concatenate(solved.regrets).max())
@@ -105,11 +92,13 @@ class SolveDiscounted(SolverCall, frozen=True):
             return None
         return worst <= solved.allowed_regret(profile)
 
-    def _with_loss(self, difference: Difference, profile: Profile) -> Difference:
+    def weighed(
+        self, difference: Difference, policy: list[int], profile: Profile
+    ) -> Difference | None:
         """A policy's values fall short of J by the discounted sum of its regrets."""
-        policy = as_policy(difference.actual, self)
-        if policy is None:
-            return difference
-        regrets = self._solved(profile).regrets_of(policy)
+        solved = self._solved(profile)
+        regrets = solved.regrets_of(policy)
+        if regrets.max() <= solved.allowed_regret(profile):
+            return None
         losses = FloatModel.of(self).chain(policy).discounted_sum(regrets, self.discount)
         return replace(difference, loss=float(losses.max()))

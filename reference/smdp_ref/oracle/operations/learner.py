@@ -85,6 +85,7 @@ class StepOutput(LearnerOutput, frozen=True):
 class LearnerCall(ModelCall, frozen=True):
     """Steps 2 to 5 on a model, some number of times."""
 
+    refusal_is_in = WHOLE_STEP
     discount: Discount
     bound: Positive
 
@@ -191,9 +192,6 @@ class LearnerCall(ModelCall, frozen=True):
         if clipped and "values" in fields:
             return Place.FEEDBACK_OR_CRITIC
         return differences[0].equation
-
-    def blame_refusal(self, first: Place) -> str:
-        return WHOLE_STEP
 
     def nearness(self, place: Place) -> str:
         """Of the last step's draw."""

@@ -10,7 +10,7 @@ import numpy as np
 from msgspec import UNSET, Meta, UnsetType
 from msgspec.structs import replace
 
-from smdp_ref.oracle.expectation import Difference, Expectation, Place, as_floats, compare, near
+from smdp_ref.oracle.expectation import Difference, Expectation, Place, as_floats, near
 from smdp_ref.oracle.operations.base import (
     Aid,
     BorderlineError,
@@ -18,6 +18,7 @@ from smdp_ref.oracle.operations.base import (
     ModelCall,
     Record,
     expect_verdict,
+    stated_error,
 )
 from smdp_ref.oracle.operations.float_chains import Earned, FloatModel, Floats
 from smdp_ref.oracle.operations.right_answers import RightAnswers, as_policy
@@ -48,17 +49,6 @@ _REWARD_PER_ACCURACY = 2**27
 
 def _floats(numbers: Sequence[Fraction]) -> list[float]:
     return [float(number) for number in numbers]
-
-
-def stated_allowance(field: str, right: Floats, profile: Profile) -> Floats:
-    """What the user's absolute and relative accuracies allow on each of these values."""
-    return profile.stated.get(field, 0.0) + profile.relative.get(field, 0.0) * abs(right)
-
-
-def _gain_by_state(output: Mapping[str, object], size: int) -> Mapping[str, object]:
-    """One number stands for the same gain from every state."""
-    gain = output.get("gain")
-    return {**output, "gain": [gain] * size} if isinstance(gain, int | float) else output
 
 
 def within(
@@ -136,6 +126,23 @@ class SolverCall(ModelCall, frozen=True):
         rewards = [[[reward / unit for reward in row] for row in own] for own in self.rewards]
         return replace(self, rewards=rewards)
 
+    def differences(
+        self, expected: Sequence[Expectation], output: Mapping[str, object], profile: Profile
+    ) -> list[Difference]:
+        if isinstance(gain := output.get("gain"), int | float):  # The same from every state
+            output = {**output, "gain": [gain] * len(self.times)}
+        found = []
+        for each in super().differences(expected, output, profile):
+            policy = as_policy(each.actual, self) if each.field == "policy" else None
+            found.append(self.weighed(each, policy, profile) if policy else each)
+        return [each for each in found if each is not None]
+
+    def weighed(
+        self, difference: Difference, policy: list[int], profile: Profile
+    ) -> Difference | None:
+        """An unlisted policy with its loss; None if that is within the accuracy."""
+        raise NotImplementedError
+
     def advice(self, place: str, largest_difference: float) -> str:
         if largest_difference >= _SMALL_DIFFERENCE:
             return ""
@@ -206,7 +213,6 @@ class Evaluate(SolverCall, frozen=True):
     def differences(
         self, expected: Sequence[Expectation], output: Mapping[str, object], profile: Profile
     ) -> list[Difference]:
-        output = _gain_by_state(output, len(self.policy))
         found = super().differences(expected, output, profile)
         bias = as_floats(output.get("bias"), len(self.policy))
         if bias and any(each.field == "bias" for each in found):
@@ -247,8 +253,8 @@ def _earns_enough(right: RightAnswers, policy: Sequence[int], slack: float) -> b
 
 
 def _is_within_accuracy(losses: Floats, right: RightAnswers, profile: Profile) -> bool:
-    allowed = _slack(right, profile) + stated_allowance("gain", right.best.earned.gain, profile)
-    return bool((losses <= allowed).all())
+    stated = [stated_error("gain", abs(gain), profile) for gain in right.best.earned.gain]
+    return bool((losses <= _slack(right, profile) + np.array(stated)).all())
 
 
 class SolveOutput(Record, frozen=True):
@@ -291,23 +297,9 @@ class Solve(SolverCall, frozen=True):
             within("gain", Place.BELLMAN, right.best.earned.gain, tolerance, optional=True),
         ]
 
-    def differences(
-        self, expected: Sequence[Expectation], output: Mapping[str, object], profile: Profile
-    ) -> list[Difference]:
-        found = compare(expected, _gain_by_state(output, len(self.times)), profile.stated)
-        weighed = (
-            self._weighed(each, profile) if each.field == "policy" else each for each in found
-        )
-        return [each for each in weighed if each is not None]
-
-    def excuses(self, difference: Difference, profile: Profile) -> bool:
-        return difference.field == "policy" and self._weighed(difference, profile) is None
-
-    def _weighed(self, difference: Difference, profile: Profile) -> Difference | None:
-        """An unlisted policy with its loss; None if that is within the gain's accuracy."""
-        policy = as_policy(difference.actual, self)
-        if policy is None:
-            return difference
+    def weighed(
+        self, difference: Difference, policy: list[int], profile: Profile
+    ) -> Difference | None:
         right = RightAnswers(self)
         losses = right.best.earned.gain - right.earned(policy).gain
         if _is_within_accuracy(losses, right, profile):
