@@ -98,7 +98,7 @@ class _Agreement:
                 if isinstance(verdict, Failure):
                     tally.failures.append((Case(PAIR, "", verdict.call), verdict))
         if self.large and tally.answered:
-            _check_large(Growth(judge, judge.profile, self.seed, self.restart), operation, tally)
+            _check_large(Growth(judge, self.seed, self.restart), operation, tally)
 
 
 def _explain(judge: Judge, operation: str, tally: Tally, seed: int) -> None:

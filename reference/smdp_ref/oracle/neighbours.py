@@ -6,24 +6,17 @@ from typing import TypeAlias
 
 import msgspec
 
-from smdp_ref.oracle.operations.base import Call, real_fields
+from smdp_ref.oracle.operations.base import Call, mapped, real_fields
 from smdp_ref.paper.simulator import PenaltyTiming
 
 Change: TypeAlias = Callable[[object], object]
-
-
-def _each(change: Callable[[float], float], value: object) -> object:
-    if isinstance(value, list):
-        return [_each(change, part) for part in value]
-    assert isinstance(value, int | float)
-    return change(value)
 
 
 def _last(change: Callable[[float], float], value: object) -> object:
     """A key that is made from only the start of a field misses this."""
     if isinstance(value, list) and value:
         return [*value[:-1], _last(change, value[-1])]
-    return _each(change, value)
+    return mapped(change, value)
 
 
 def _reversed_rows(value: object) -> object:
@@ -39,24 +32,24 @@ def _other_timing(timing: object) -> object:
     return next(each for each in PenaltyTiming if each != timing)
 
 
-_SHRUNK = partial(_each, lambda number: 0.75 * number)
-_GROWN = partial(_each, lambda number: 1.5 * number)
-_ONE_LESS = partial(_each, lambda count: max(count - 1, 0))
-_WHOLE_HALF = partial(_each, lambda money: money // 2)
+_SHRUNK = partial(mapped, lambda number: 0.75 * number)
+_GROWN = partial(mapped, lambda number: 1.5 * number)
+_ONE_LESS = partial(mapped, lambda count: max(count - 1, 0))
+_WHOLE_HALF = partial(mapped, lambda money: money // 2)
 
 _OF_REALS: Sequence[Change] = (
     _SHRUNK,
     partial(_last, lambda number: number / 4),
     _reversed_rows,
-    partial(_each, lambda number: 0.999 * number),  # A key that is rounded misses this.
+    partial(mapped, lambda number: 0.999 * number),  # A key that is rounded misses this.
 )
 _OF_COUNTS: Sequence[Change] = _ONE_LESS, _reversed_rows
-_TO_REFUSE: Sequence[Change] = partial(_each, lambda x: -x), partial(_last, lambda x: -x)
+_TO_REFUSE: Sequence[Change] = partial(mapped, lambda x: -x), partial(_last, lambda x: -x)
 
 _OWN_CHANGES: Mapping[str, Sequence[Change]] = {
     "probabilities": [_reversed_rows],
     "bound": [_GROWN],
-    "fares": [partial(_each, lambda fare: 2 * fare), partial(_last, lambda x: round(x + 40, 2))],
+    "fares": [partial(mapped, lambda fare: 2 * fare), partial(_last, lambda x: round(x + 40, 2))],
     "cancel_penalties": [_WHOLE_HALF],
     "bump_penalty": [_WHOLE_HALF],
     "horizon": [_GROWN],
@@ -64,7 +57,7 @@ _OWN_CHANGES: Mapping[str, Sequence[Change]] = {
     "cancellations": [_GROWN],
     "booking_limits": [_ONE_LESS],
     "divisor": [_GROWN],
-    "draws": [partial(_each, lambda draw: (1 + draw) / 2)],
+    "draws": [partial(mapped, lambda draw: (1 + draw) / 2)],
     "timing": [_other_timing],
 }
 """Where the usual changes would break a promise of the protocol, as that money has only cents."""

@@ -15,11 +15,10 @@ from msgspec.structs import replace
 
 from smdp_ref.oracle.expectation import Expectation
 from smdp_ref.oracle.narrowing.rule import changed
-from smdp_ref.oracle.operations.base import Call, Record
+from smdp_ref.oracle.operations.base import Call, Record, mapped
 from smdp_ref.oracle.operations.booking import BookingRun, Customers
-from smdp_ref.oracle.operations.equations import Greedy, Select
+from smdp_ref.oracle.operations.equations import Greedy
 from smdp_ref.oracle.operations.flights import FlightCall, RevenueIndex
-from smdp_ref.oracle.operations.learner import OneStep, Run
 from smdp_ref.oracle.operations.protection import Emsr
 from smdp_ref.oracle.operations.right_answers import RightAnswers
 from smdp_ref.oracle.operations.solvers import Solve, SolveOutput
@@ -41,20 +40,14 @@ def _shifted(draw: float, size: float) -> float:
     return draw + size if 0 <= draw + size < 1 else draw
 
 
-def _action_probability(call: Call, size: float) -> Call:
-    if isinstance(call, Select):
-        return replace(call, draw=_shifted(call.draw, size))
-    if isinstance(call, OneStep):
-        return replace(call, action_draw=_shifted(call.action_draw, size))
-    return changed(call, action_draws=lambda draws: [_shifted(each, size) for each in draws])
+def _shifting(*fields: str) -> _InputSlip:
+    """A slip in the draws of whichever of these fields a call has."""
 
+    def slip(call: Call, size: float) -> Call:
+        shift = partial(mapped, lambda draw: _shifted(draw, size))
+        return changed(call, **dict.fromkeys(fields, shift))
 
-def _transition_probability(call: Call, size: float) -> Call:
-    if isinstance(call, OneStep):
-        return replace(call, transition_draw=_shifted(call.transition_draw, size))
-    if isinstance(call, Run):
-        return replace(call, transition_draws=[_shifted(x, size) for x in call.transition_draws])
-    return call
+    return slip
 
 
 def _preference(call: Call, size: float) -> Call:
@@ -127,8 +120,8 @@ def _discount(call: Call, size: float) -> Call:
 DISCOUNTING = "a discount in place of the average reward (1 - λ)"
 
 _INPUT_SLIPS: Mapping[str, _InputSlip] = {
-    "an action's probability": _action_probability,
-    "a transition's probability": _transition_probability,
+    "an action's probability": _shifting("draw", "action_draw", "action_draws"),
+    "a transition's probability": _shifting("transition_draw", "transition_draws"),
     "a near tie between preferences (relative)": _preference,
     "a mean demand (relative)": _demand,
     "a cancellation probability": _cancellation_probability,
@@ -139,12 +132,6 @@ _INPUT_SLIPS: Mapping[str, _InputSlip] = {
 """Each leaves a call alone if the slip cannot be made in it."""
 
 _COMPUTED = "a computed number (relative)"
-
-
-def _scaled(value: object, factor: float) -> object:
-    if isinstance(value, list):
-        return [_scaled(each, factor) for each in value]
-    return value * factor if isinstance(value, float) else value
 
 
 class _Passed(NamedTuple):
@@ -168,7 +155,9 @@ class _Passed(NamedTuple):
 
     def shows_out(self, field: str, size: float) -> bool | None:
         """Whether this relative error in an output would have been."""
-        slipped = _scaled(self.output[field], 1 + size)
+        slipped = mapped(
+            lambda x: x * (1 + size) if isinstance(x, float) else x, self.output[field]
+        )
         if slipped == self.output[field]:
             return None
         return self._is_wrong({**self.output, field: slipped})

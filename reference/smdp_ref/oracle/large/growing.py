@@ -10,7 +10,7 @@ from smdp_ref.oracle.adapters.adapter import AdapterError
 from smdp_ref.oracle.judging import SHRINK_SECONDS, Failure, Judge, Outcome
 from smdp_ref.oracle.large.family import Family
 from smdp_ref.oracle.operations.base import BorderlineError
-from smdp_ref.oracle.rounding import FLOAT32, Profile
+from smdp_ref.oracle.rounding import FLOAT32
 
 
 @dataclass
@@ -30,7 +30,6 @@ class Growth:
     """`restart` brings back an adapter that has broken."""
 
     judge: Judge
-    profile: Profile
     seed: int
     restart: Callable[[], object] | None
 
@@ -41,7 +40,7 @@ class Growth:
         random = Random(f"{self.seed}/{family.what.name}/{size}")
         before = outcomes[Outcome.PASSED]
         try:
-            calls = family.build(size, random, self.profile)
+            calls = family.build(size, random, self.judge.profile)
         except BorderlineError:
             outcomes[Outcome.SET_ASIDE] += 1
             return False
@@ -57,7 +56,7 @@ class Growth:
 
     def climb(self, family: Family, reach: Reach, outcomes: Counter[Outcome]) -> Failure | None:
         """Fill in `reach` and `outcomes`, and give the smallest failure."""
-        most = family.most_in_float32 if self.profile == FLOAT32 else None
+        most = family.most_in_float32 if self.judge.profile == FLOAT32 else None
         for size in (size for size in family.sizes if size <= (most or size)):
             found = self._attempt(family, size, outcomes)
             if not isinstance(found, bool):

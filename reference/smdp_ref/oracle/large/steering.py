@@ -6,8 +6,8 @@ from itertools import accumulate
 from random import Random
 
 from smdp_ref.oracle.operations.base import dense_arrays
-from smdp_ref.oracle.operations.equations import projected, rounded_step_sizes
-from smdp_ref.oracle.operations.learner import Run
+from smdp_ref.oracle.operations.equations import rounded_step_sizes
+from smdp_ref.oracle.operations.learner import Run, carry_rounding
 from smdp_ref.oracle.rounding import Profile, Rounded, boundary_slack
 from smdp_ref.paper.critic import Settings, Tables, initial_tables, run_steps
 from smdp_ref.paper.environment import TabularEnvironment
@@ -44,6 +44,7 @@ def steered_run(model: SMDP, steps: int, bound: float, random: Random, profile: 
     tables: Tables[int, Rounded] = initial_tables(zero)
     pending: deque[float] = deque()
     run = run_steps(TabularEnvironment(model, Rounded), settings, tables, 0, pending.popleft)
+    run = carry_rounding(run, tables, bound, profile)
     rows = [[[Rounded(each.probability) for each in row] for row in own] for own in model.rows]
     used: Counter[tuple[int, ...]] = Counter()
 
@@ -64,9 +65,6 @@ def steered_run(model: SMDP, steps: int, bound: float, random: Random, profile: 
         draws.append(draws_from(state))
         pending += draws[-1]
         step = next(run)
-        tables.preferences[state][step.action] = projected(
-            step.unprojected, settings.bound, profile
-        )
         used.update([(state,), (state, step.action), (state, step.action, step.next_state)])
         state = step.next_state
     firsts, seconds = map(list, zip(*draws, strict=True))

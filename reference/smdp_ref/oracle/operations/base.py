@@ -1,6 +1,6 @@
 """What all operations share."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from enum import Enum, auto
 from functools import cache, lru_cache
 from typing import Annotated, ClassVar, Self, TypeAlias, get_args
@@ -51,6 +51,14 @@ def _holds_floats(kind: object) -> bool:
 def real_fields(kind: type[Record]) -> tuple[str, ...]:
     """The fields of an input or an output that hold real numbers."""
     return tuple(field.name for field in msgspec.structs.fields(kind) if _holds_floats(field.type))
+
+
+def mapped(change: Callable[[float], float], value: object) -> object:
+    """A field's value, with each of its numbers changed."""
+    if isinstance(value, list):
+        return [mapped(change, part) for part in value]
+    assert isinstance(value, int | float)
+    return change(value)
 
 
 class Aid(Enum):
