@@ -14,7 +14,7 @@ import msgspec
 from msgspec.structs import replace
 
 from smdp_ref.oracle.expectation import Expectation
-from smdp_ref.oracle.narrowing.rule import changed
+from smdp_ref.oracle.narrowing.rule import each_changed
 from smdp_ref.oracle.operations.base import Call, Record, mapped
 from smdp_ref.oracle.operations.booking import BookingRun, Customers
 from smdp_ref.oracle.operations.equations import Greedy
@@ -42,12 +42,7 @@ def _shifted(draw: float, size: float) -> float:
 
 def _shifting(*fields: str) -> _InputSlip:
     """A slip in the draws of whichever of these fields a call has."""
-
-    def slip(call: Call, size: float) -> Call:
-        shift = partial(mapped, lambda draw: _shifted(draw, size))
-        return changed(call, **dict.fromkeys(fields, shift))
-
-    return slip
+    return lambda call, size: each_changed(call, partial(_shifted, size=size), *fields)
 
 
 def _preference(call: Call, size: float) -> Call:
@@ -70,9 +65,7 @@ def _demand(call: Call, size: float) -> Call:
 
 
 def _cancellation_probability(call: Call, size: float) -> Call:
-    return changed(
-        call, cancel_probabilities=lambda chances: [x and _shifted(x, size) for x in chances]
-    )
+    return each_changed(call, lambda x: x and _shifted(x, size), "cancel_probabilities")
 
 
 def _index(call: Call, size: float) -> Call:

@@ -13,7 +13,7 @@ from typing import NamedTuple, TypeVar
 import msgspec
 from hypothesis import strategies as st
 
-from smdp_ref.oracle.operations.base import Record, real_fields
+from smdp_ref.oracle.operations.base import Record, mapped, real_fields
 
 C = TypeVar("C", bound=Record)
 
@@ -100,14 +100,11 @@ def _distribution(row: list[float], tail: _Tail) -> list[float]:
 
 
 def _lengthened(value: object, tail: _Tail) -> object:
-    if isinstance(value, int | float):
-        return _KINDS.get(tail.field, _real)(value, tail)
-    assert isinstance(value, list)
-    if tail.field == "fares":
+    if isinstance(value, list) and tail.field == "fares":
         return _fares(value, tail)
-    if tail.field == "probabilities":
+    if isinstance(value, list) and tail.field == "probabilities":
         return [[_distribution(row, tail) for row in choices] for choices in value]
-    return [_lengthened(each, tail) for each in value]
+    return mapped(lambda number: _KINDS.get(tail.field, _real)(number, tail), value)
 
 
 @st.composite

@@ -2,14 +2,13 @@
 
 from dataclasses import replace as replace_fields
 from fractions import Fraction
-from typing import TypeVar
 
 import numpy as np
 from msgspec.structs import replace
 
 from smdp_ref.oracle.expectation import Place
 from smdp_ref.oracle.known_wrong.mistake import Mistake, implementing
-from smdp_ref.oracle.operations.base import ModelCall, Record
+from smdp_ref.oracle.operations.base import ModelCall, Record, mapped
 from smdp_ref.oracle.operations.discounted import SolveDiscounted, SolveDiscountedOutput
 from smdp_ref.oracle.operations.float_chains import FloatModel
 from smdp_ref.oracle.operations.solvers import (
@@ -25,11 +24,9 @@ from smdp_ref.routes import evaluate, solve, solve_discounted
 
 __all__ = ["MISTAKES"]
 
-M = TypeVar("M", bound=ModelCall)
 
-
-def _unit_times(call: M) -> M:
-    return replace(call, times=[[[1.0] * len(row) for row in rows] for rows in call.times])
+def _per_step(call: ModelCall) -> Record:
+    return replace(call, times=mapped(lambda _: 1.0, call.times)).answer()
 
 
 def _mean_of_ratios(call: Evaluate) -> Record:
@@ -37,7 +34,7 @@ def _mean_of_ratios(call: Evaluate) -> Record:
         [[reward / call.times[i][a][j] for j, reward in enumerate(row)] for a, row in enumerate(rs)]
         for i, rs in enumerate(call.rewards)
     ]
-    return replace(_unit_times(call), rewards=rates).answer()
+    return _per_step(replace(call, rewards=rates))
 
 
 def _one_gain(call: Evaluate) -> Record:
@@ -57,10 +54,6 @@ def _discounting_at(discount: str) -> Mistake:
 def _in_cents(call: Solve) -> Record:
     cents = [[[round(reward, 2) for reward in row] for row in own] for own in call.rewards]
     return replace(call, rewards=cents).answer()
-
-
-def _rho_once_a_step(call: SolveDiscounted) -> Record:
-    return _unit_times(call).answer()
 
 
 def _rewards_discounted(call: SolveDiscounted) -> Record:
@@ -89,14 +82,10 @@ def _always_normalised(call: ValidateModel) -> Record:
 
 
 MISTAKES = [
-    Mistake(
-        "reward per step", Place.GAIN, implementing(Evaluate, lambda c: _unit_times(c).answer())
-    ),
+    Mistake("reward per step", Place.GAIN, implementing(Evaluate, _per_step)),
     Mistake("a mean of ratios for the gain", Place.GAIN, implementing(Evaluate, _mean_of_ratios)),
     Mistake("one gain for several classes", Place.GAIN, implementing(Evaluate, _one_gain)),
-    Mistake(
-        "solved as an MDP", Place.BELLMAN, implementing(Solve, lambda c: _unit_times(c).answer())
-    ),
+    Mistake("solved as an MDP", Place.BELLMAN, implementing(Solve, _per_step)),
     *map(_discounting_at, ["0.99", "0.9999", "0.999999"]),
     Mistake("rewards rounded to cents", Place.BELLMAN, implementing(Solve, _in_cents)),
     Mistake("the right gain, a wrong policy", Place.BELLMAN, implementing(Solve, _greedy_for_gain)),
@@ -108,7 +97,7 @@ MISTAKES = [
     *(
         Mistake(name, Place.DISCOUNTED, implementing(SolveDiscounted, answer))
         for name, answer in [
-            ("ρ charged for each step, not for its time", _rho_once_a_step),
+            ("ρ charged for each step, not for its time", _per_step),
             ("ρ t left out", lambda call: replace(call, rho=0.0).answer()),
             ("λ applied to the first reward as well", _rewards_discounted),
             ("λ raised to the power of the time", _discounted_by_time),

@@ -7,7 +7,7 @@ from itertools import pairwise
 from msgspec.structs import replace
 
 from smdp_ref.oracle.extents import Extent
-from smdp_ref.oracle.narrowing.rule import Narrowing, changed
+from smdp_ref.oracle.narrowing.rule import Narrowing, changed, each_changed
 from smdp_ref.oracle.operations.base import Call
 from smdp_ref.oracle.operations.booking import BookingRun, Customers
 from smdp_ref.oracle.operations.flights import (
@@ -27,14 +27,6 @@ _BY_CLASS = (
 _DIVISORS_TRIED = 50
 
 
-def _zeros(column: list[float]) -> list[float]:
-    return [0.0] * len(column)
-
-
-def _floors(column: list[float]) -> list[float]:
-    return [float(math.floor(each)) for each in column]
-
-
 def _whole_fares(fares: list[float]) -> list[float]:
     """A fare that was above 0, or above the one before, still is."""
     whole = [0.0]
@@ -45,10 +37,8 @@ def _whole_fares(fares: list[float]) -> list[float]:
 
 
 def _whole_money(call: Call) -> Call:
-    call = changed(call, fares=_whole_fares, cancel_penalties=_floors)
-    if isinstance(call, FlightCall | BookingRun):
-        return replace(call, bump_penalty=float(math.floor(call.bump_penalty)))
-    return call
+    call = changed(call, fares=_whole_fares)
+    return each_changed(call, lambda money: money // 1, "cancel_penalties", "bump_penalty")
 
 
 def _whole_divisor(call: Call) -> Call:
@@ -73,18 +63,8 @@ def _whole_horizon(call: Call) -> Call:
         return call
     horizon = float(math.ceil(call.horizon))
     stretch = horizon / call.horizon
-
-    def stretched(times: list[float]) -> list[float]:
-        return [stretch * each for each in times]
-
-    call = replace(call, horizon=horizon)
-    if isinstance(call, BookingRun):
-        return replace(
-            call,
-            arrivals=[stretched(own) for own in call.arrivals],
-            cancellations=[stretched(own) for own in call.cancellations],
-        )
-    return changed(call, arrivals=stretched, cancellations=stretched)
+    call = each_changed(call, lambda time: stretch * time, "arrivals", "cancellations")
+    return replace(call, horizon=horizon)
 
 
 def _charged(timing: PenaltyTiming) -> Callable[[Call], Call]:
@@ -96,11 +76,9 @@ def _charged(timing: PenaltyTiming) -> Callable[[Call], Call]:
 
 
 def _nobody_cancels(call: Call) -> Call:
-    if isinstance(call, BookingRun):
-        return replace(call, cancellations=[[2 * call.horizon] * len(x) for x in call.arrivals])
-    if isinstance(call, FlightCall):
-        return replace(call, cancellations=[2 * call.horizon] * len(call.arrivals))
-    return changed(call, cancel_probabilities=_zeros)
+    if isinstance(call, FlightCall | BookingRun):
+        return each_changed(call, lambda _: 2 * call.horizon, "cancellations")
+    return each_changed(call, lambda _: 0.0, "cancel_probabilities")
 
 
 def _no_zeros(call: Call) -> Call:
@@ -119,9 +97,7 @@ def _second_class(call: Call) -> Call:
 def _two_classes(call: Call) -> Call:
     """The cheapest two. The others' customers join the second."""
     call = changed(call, **dict.fromkeys(("fares", *_BY_CLASS), lambda column: column[:2]))
-    if isinstance(call, BookingRun):
-        return replace(call, classes=[[min(each, 1) for each in own] for own in call.classes])
-    return changed(call, classes=lambda own: [min(each, 1) for each in own])
+    return each_changed(call, lambda fare_class: min(fare_class, 1), "classes")
 
 
 def _no_overbooking(call: Call) -> Call:
@@ -145,7 +121,9 @@ _ONE_CHANCE = Narrowing(
     "one cancellation probability",
     lambda x: changed(x, cancel_probabilities=lambda q: q[:1] * len(q)),
 )
-_NO_PENALTY = Narrowing("no cancellation penalties", lambda x: changed(x, cancel_penalties=_zeros))
+_NO_PENALTY = Narrowing(
+    "no cancellation penalties", lambda x: each_changed(x, lambda _: 0.0, "cancel_penalties")
+)
 _NORMAL = Narrowing("normal demand", _deviations(_uneven))
 
 NARROWINGS = (

@@ -9,7 +9,7 @@ from msgspec.structs import replace
 
 from smdp_ref.oracle.extents import Extent
 from smdp_ref.oracle.means import mean, tidy
-from smdp_ref.oracle.narrowing.rule import Narrowing, changed
+from smdp_ref.oracle.narrowing.rule import Narrowing, changed, each_changed
 from smdp_ref.oracle.operations.base import Call, ModelCall
 from smdp_ref.oracle.operations.discounted import SolveDiscounted
 from smdp_ref.oracle.operations.learner import OneStep
@@ -111,7 +111,7 @@ def _without_losses(call: ModelCall) -> ModelCall:
     if least >= 0:
         return call
     raised = {reward: _less(reward, least) for reward in set(rewards)}
-    return _each_row(call, lambda _, p, r, t: (p, [raised[each] for each in r], t))
+    return each_changed(call, raised.__getitem__, "rewards")
 
 
 def _rewards_up_to_1(call: ModelCall) -> Call:
@@ -121,12 +121,9 @@ def _rewards_up_to_1(call: ModelCall) -> Call:
     if most <= 1:
         return call
     unit = 2.0 ** math.ceil(math.log2(most))
-    call = _each_row(call, lambda _, p, r, t: (p, [each / unit for each in r], t))
-    if isinstance(call, Backup):
-        call = replace(call, values=[each / unit for each in call.values])
-    if isinstance(call, Backup | SolveDiscounted):
-        call = replace(call, rho=call.rho / unit)
-    return call
+    if isinstance(call, OneStep):  # Its tables are given, and do not follow from the rewards.
+        return each_changed(call, lambda money: money / unit, "rewards")
+    return each_changed(call, lambda money: money / unit, "rewards", "values", "rho")
 
 
 def _without_rho(call: ModelCall) -> Call:

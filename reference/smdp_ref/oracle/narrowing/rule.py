@@ -2,12 +2,13 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import TypeVar
 
 from msgspec.structs import replace
 
 from smdp_ref.oracle.extents import Extent
-from smdp_ref.oracle.operations.base import Call
+from smdp_ref.oracle.operations.base import Call, mapped
 
 C = TypeVar("C", bound=Call)
 
@@ -31,3 +32,8 @@ def changed(call: C, **changes: Callable[[list[float]], object]) -> C:
     """With each of these fields that it has put through its function."""
     own = [field for field in changes if field in call.__struct_fields__]
     return replace(call, **{field: changes[field](getattr(call, field)) for field in own})
+
+
+def each_changed(call: C, change: Callable[[float], float], *fields: str) -> C:
+    """With every number changed, in each of these fields that it has."""
+    return changed(call, **dict.fromkeys(fields, partial(mapped, change)))
