@@ -94,9 +94,7 @@ class _Agreement:
             return
         if self.is_searched:
             for verdict in chain(*pair_verdicts(judge, operation, self.seed)):
-                tally.count(verdict)
-                if isinstance(verdict, Failure):
-                    tally.failures.append((Case(PAIR, "", verdict.call), verdict))
+                tally.count(verdict, PAIR)
         if self.large and tally.answered:
             _check_large(Growth(judge, self.seed, self.restart), operation, tally)
 
@@ -129,8 +127,7 @@ def _check_large(growth: Growth, operation: str, tally: Tally) -> None:
             reach = Reach(family.what)
             tally.reaches.append(reach)
             if failure := growth.climb(family, reach, tally.outcomes):
-                case = Case(f"large/{family.what.name.lower()}", "", failure.call)
-                tally.failures.append((case, failure))
+                tally.count(failure, f"large/{family.what.name.lower()}")
 
 
 def check(
@@ -212,9 +209,7 @@ def _unknown(names: Collection[str]) -> str | None:
 def _try_written(question: Question, judge: Judge, name: str, tally: Tally) -> None:
     for cases in question.written(name):
         for verdict in question.verdicts(judge, [case.call for case in cases], is_searched=False):
-            tally.count(verdict)
-            if isinstance(verdict, Failure):
-                tally.failures.append((cases[0], verdict))
+            tally.count(verdict, cases[0])
 
 
 def _search(
@@ -231,13 +226,13 @@ def _search(
     search = Search(question.searched(name), verdicts, examples, f"{seed}/{name}")
     failures = []
     for verdict in search.survey():
-        tally.count(verdict)
         if isinstance(verdict, Failure):
             failures.append(verdict)
+        else:
+            tally.count(verdict, "search")
     if failures:
         # The shrunk failure stands for the one that it came from, so that the count stays true.
         origin = smallest_leading(failures)
-        smallest = search.shrink(origin)
-        tally.failures.append((Case(f"search-seed-{seed}", "", smallest.call), smallest))
+        tally.count(search.shrink(origin), f"search-seed-{seed}")
         tally.further = [each for each in failures if each is not origin]
     return search.notices

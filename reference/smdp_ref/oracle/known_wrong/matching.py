@@ -31,7 +31,8 @@ def matching_mistake(
         if theirs is None or fault(call, expected, own, profile) is None:
             return False
         if theirs.output is None or not own.output:
-            return theirs.output == own.output and _code(theirs) == _code(own)
+            codes = [each.error.code if each.error else None for each in (theirs, own)]
+            return theirs.output == own.output and codes[0] == codes[1]
         moved = [_moved(each, own.output) for each in expected]
         is_same = not compare(moved, theirs.output, profile.stated)
         return is_same or not call.differences(moved, theirs.output, profile)
@@ -47,10 +48,6 @@ def matching_mistake(
         ):
             return mistake
     return None
-
-
-def _code(reply: Reply) -> str | None:
-    return reply.error.code if reply.error else None
 
 
 def _moved(expectation: Expectation, output: Mapping[str, object]) -> Expectation:

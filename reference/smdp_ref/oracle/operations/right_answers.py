@@ -7,7 +7,6 @@ stands only if the residual is a small part of what we allow anyone for rounding
 """
 
 from collections.abc import Sequence
-from fractions import Fraction
 from functools import cached_property
 from typing import NamedTuple
 
@@ -30,10 +29,6 @@ class Best(NamedTuple):
 
     policy: list[int]
     earned: Earned
-
-
-def _rounded(numbers: Sequence[Fraction]) -> Floats:
-    return np.array([float(number) for number in numbers])
 
 
 def _is_large_and_dense(call: ModelCall) -> bool:
@@ -71,7 +66,7 @@ class RightAnswers:
             gap = chain.reward - gain * chain.time + chain.moves @ bias - bias
             if abs(gap).max() <= _OUR_SHARE * chain.residual(earned, FLOAT64):
                 return earned
-        return Earned(*map(_rounded, evaluate(self._model(), policy)))
+        return Earned(*np.array(evaluate(self._model(), policy), float))
 
     @cached_property
     def best(self) -> Best:
@@ -79,7 +74,7 @@ class RightAnswers:
         if self._tries_floats and (found := self._best_in_floats()):
             return found
         solution = solve(self._model())
-        return Best(list(solution.policy), Earned(_rounded(solution.gain), _rounded(solution.bias)))
+        return Best(list(solution.policy), Earned(*np.array([solution.gain, solution.bias], float)))
 
     def _best_in_floats(self) -> Best | None:
         def brackets_of(policy: list[int]) -> list[Floats]:
@@ -100,7 +95,7 @@ class RightAnswers:
             residual = self.floats.discounted_residual(rho, values, FLOAT64)
             if _fits(self.floats.brackets(rho, discount, values), values, residual):
                 return values
-        return _rounded(solve_discounted(self._model(), rho, discount).values)
+        return np.array(solve_discounted(self._model(), rho, discount).values, float)
 
 
 def as_policy(value: object, call: ModelCall) -> list[int] | None:

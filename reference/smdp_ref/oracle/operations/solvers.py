@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from fractions import Fraction
 from itertools import product
 from typing import Annotated, ClassVar, Self
 
@@ -45,10 +44,6 @@ _FINEST_RULE = 1e-13
 _USUAL_REWARD = 128
 _REWARD_PER_ACCURACY = 2**27
 """With rewards this much larger than an accuracy, a discount of 1 - 1e-7 loses more than that."""
-
-
-def _floats(numbers: Sequence[Fraction]) -> list[float]:
-    return [float(number) for number in numbers]
 
 
 def within(
@@ -193,7 +188,8 @@ class Evaluate(SolverCall, frozen=True):
     policy: list[Index]
 
     def answer(self) -> Record:
-        return EvaluateOutput(*map(_floats, evaluate(self.model(), self.policy)))
+        gain, bias = evaluate(self.model(), self.policy)
+        return EvaluateOutput([*map(float, gain)], [*map(float, bias)])
 
     def sweep_rounding(self, profile: Profile) -> float:
         right = RightAnswers(self)
@@ -270,7 +266,7 @@ class Solve(SolverCall, frozen=True):
 
     def answer(self) -> Record:
         solution = solve(self.model())
-        return SolveOutput(list(solution.policy), _floats(solution.gain))
+        return SolveOutput(list(solution.policy), [*map(float, solution.gain)])
 
     def needless_size(self, accuracy: float) -> float:
         """The models that punish discounting are made for the widest accuracy."""

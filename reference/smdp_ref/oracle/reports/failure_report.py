@@ -88,15 +88,11 @@ def _is_all_slips(tally: Tally) -> bool:
     return all(each.slip for each in tally.every_failure())
 
 
-def _is_only_a_reading(tally: Tally) -> bool:
-    return tally.reading is not None and tally.reading.still_failing == 0
-
-
 def heading(tally: Tally) -> str:
     """What is wrong with an operation, in one line."""
     failure = tally.smallest()[1]
     operation = failure.call.name
-    if _is_only_a_reading(tally):
+    if tally.reading and not tally.reading.still_failing:
         return f"{operation} follows another reading of the paper"
     if tally.reading:
         return f"{operation} seems to follow another reading of the paper, and has a fault besides"
@@ -127,11 +123,6 @@ def _remedies(tally: Tally) -> list[str]:
     if SlipKind.FLOAT32 in remedies:
         remedies.pop(SlipKind.DIGITS, None)
     return list(remedies.values())
-
-
-def _known_mistake(tally: Tally) -> str | None:
-    """A fair reading is no mistake, though the vectors are made to tell it from ours."""
-    return None if tally.reading else tally.mistake
 
 
 def failure_lines(tally: Tally, replay: Replay) -> Iterator[str]:
@@ -243,7 +234,8 @@ def failure_content(tally: Tally, replay: Replay) -> dict[str, object]:
         "largest": [_difference_content(x) | {"input": own.call} for own, x in _largest(tally)],
         "by_equation": by_equation(tally.every_failure()),
         "slips": _remedies(tally),
-        "known_mistake": _known_mistake(tally),
+        # A fair reading is no mistake, though the vectors are made to tell it from ours.
+        "known_mistake": None if tally.reading else tally.mistake,
         "other_reading": as_mapping(tally.reading.readings) if tally.reading else None,
         "boundary": reach_text(tally.reaches[-1]) if tally.reaches else None,
         "finding": failure.finding or None,

@@ -36,13 +36,16 @@ class Tally:
     hard: int = 0
     """On how many hard inputs an invariant held."""
 
-    def count(self, verdict: Verdict) -> None:
-        """Take in a verdict that is not a failure."""
+    def count(self, verdict: Verdict, case: Case | str) -> None:
+        """A failure is kept with its case, or as a new case of this name."""
         if isinstance(verdict, Held):
             self.outcomes[Outcome.PASSED] += 1
             self.hard += verdict.is_hard
         elif isinstance(verdict, Outcome):
             self.outcomes[verdict] += 1
+        else:
+            own = Case(case, "", verdict.call) if isinstance(case, str) else case
+            self.failures.append((own, verdict))
 
     def every_failure(self) -> list[Failure]:
         """Shrunk or not."""
