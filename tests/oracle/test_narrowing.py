@@ -181,9 +181,7 @@ def test_a_large_case_is_narrowed_but_not_in_what_makes_it_large(what, reach):
     [family] = [each for each in FAMILIES if each[:2] == ("emsr", what)]
     judge = Judge(CallableAdapter(only("emsr", lambda fares, **_: len(fares) == 2)), FLOAT64)
     found, outcomes = Reach(what), Counter()
-    assert (
-        Growth(judge, 0, None).climb(family._replace(sizes=[9]), found, outcomes) is None
-    )
+    assert Growth(judge, 0, None).climb(family._replace(sizes=[9]), found, outcomes) is None
     assert (found.agrees_up_to, outcomes[Outcome.PASSED]) == (reach, 2 if reach else 0)
 
 

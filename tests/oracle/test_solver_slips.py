@@ -16,13 +16,16 @@ from smdp_ref.oracle.judging import Failure, Judge, Outcome
 from smdp_ref.oracle.rounding import FLOAT64
 from smdp_ref.oracle.searching.search import search
 from smdp_ref.oracle.vectors import shipped_cases
+from tests.oracle import second_opinion
 from tests.oracle.slipped_solvers import (
+    chosen,
     coarse,
     discounted_iteration,
     discounting,
     has_unit_rewards,
     is_dense,
     is_narrowest,
+    means,
     policy_iteration,
     relative_value_iteration,
     taking,
@@ -130,3 +133,27 @@ def test_value_iteration_can_settle_on_every_input(source):
         return is_dense(**rest) and (np.concatenate(times) == 1).all()
 
     assert first_failure("solve", source, takes, relative_value_iteration) is None
+
+
+@pytest.mark.parametrize("source", SOURCES)
+def test_the_gain_of_a_state_that_can_stay_transient_is_checked(source):
+    def solve(**model):
+        """It looks one move ahead, and from there on weights the classes by their times."""
+        policy, _ = second_opinion.solve(**model)
+        moves, reward, time = chosen(means(**model), policy)
+        limit = np.linalg.matrix_power((moves + np.eye(len(moves))) / 2, 2**20)
+        return policy, moves @ (limit @ reward / (limit @ time))
+
+    solver = second_opinion.in_precision(np.float64, solve)
+    failure = first_failure("solve", source, lambda **_: True, solver, gain=1e-6)
+    assert failure.differences[0].field == "gain"
+
+
+def test_the_time_of_an_impossible_transition_may_be_anything():
+    def validate_model(times, **others):
+        if any(min(row) <= 0 for own in times for row in own):
+            raise second_opinion.RefusalError("non_positive_time")
+        return second_opinion.functions(np.float64)["validate_model"](times=times, **others)
+
+    failure = first_failure("validate_model", "vectors", lambda **_: True, validate_model)
+    assert failure.differences[0].expected == [None]

@@ -170,6 +170,9 @@ def solvers() -> Entries:
     ]:
         yield name, aim, replace(valid, probabilities=[[row], [[0, 1]]])
     yield "no-time", "a time of 0 accepted", replace(valid, times=[[[1, 0]], [[1, 2]]])
+    aim = "the time of an impossible transition refused"
+    yield "unused-time", aim, replace(valid, times=[[[1, 1]], [[0, 2]]])
+    yield "unused-negative-time", aim, replace(valid, times=[[[1, 1]], [[-1, 2]]])
     yield "brief", "times rounded", replace(valid, times=[[[1, 1e-6]], [[1, 2]]])
     yield "patient", "λ rounded", replace(valid, discount=0.999999)
     yield "no-action", "a dead end accepted", ValidateModel([[]], [[]], [[]], 0.9)
