@@ -108,8 +108,12 @@ def test_a_plain_mistake_is_not_called_stale():
     def unbounded(bound, **others):
         return reference("actor")(bound=1e300, **others)
 
+    def timeless(time, **others):
+        return reference("feedback")(time=1, **others)
+
     def warm(preferences, draw):
         return reference("select")(preferences=[x / 1.001 for x in preferences], draw=draw)
 
     assert "call before" not in failure_of({"actor": unbounded})
+    assert "call before" not in failure_of({"feedback": timeless})
     assert "call before" not in failure_of({"select": warm}, examples=0)

@@ -100,7 +100,7 @@ class _Agreement:
 
 
 def _explain(judge: Judge, operation: str, tally: Tally, seed: int) -> None:
-    """Look for a known mistake, a stale cache or another reading that gives the same answers."""
+    """Look for a known mistake, another reading or a stale cache that gives the same answers."""
     agreed = [each.call for each in tally.coverage.agreed[:_MOST_ASKED_AGAIN]]
     every_failure = tally.every_failure()
     first = every_failure[:_MOST_MATCHED]
@@ -109,16 +109,14 @@ def _explain(judge: Judge, operation: str, tally: Tally, seed: int) -> None:
     if mistake is None and leading != first:
         mistake = matching_mistake(leading, agreed, tally.coverage.given, judge.profile)
     tally.mistake = mistake.name if mistake else None
-    if every_failure[0].earlier:
+    if every_failure[0].earlier:  # A saved pair
         return
-    if mistake is None:
-        stale = [*chain(*map(stale_answers, pair_verdicts(judge, operation, seed)))]
-        tally.failures += [(Case(PAIR, "", each.call), each) for each in stale]
-        if stale:
-            return
     # A vector is asked whole, since its failure may have been cut down to its first wrong step.
     failed = [case.call for case, _ in tally.failures] + [each.call for each in tally.further]
     tally.reading = matching_reading(judge, failed[:_MOST_ASKED_AGAIN], agreed)
+    if not tally.mistake and not tally.reading:
+        for failure in stale_answers(judge, operation, seed):
+            tally.count(failure, PAIR)
 
 
 def _check_large(growth: Growth, operation: str, tally: Tally) -> None:

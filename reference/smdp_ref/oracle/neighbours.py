@@ -1,4 +1,4 @@
-"""A valid input that differs from a given one in just one field."""
+"""An input that differs from a given one in just one field."""
 
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
@@ -63,10 +63,13 @@ _OWN_CHANGES: Mapping[str, Sequence[Change]] = {
 """Where the usual changes would break a promise of the protocol, as that money has only cents."""
 
 
-def neighbour(call: Call, field: str, turn: int) -> Call | None:
-    """With one of this field's changes, which take turns. None if that leaves the field's range."""
+def neighbour(call: Call, field: str, turn: int, is_faulty: bool = False) -> Call | None:
+    """With one of this field's changes, which take turns. None if that leaves the field's range.
+
+    An operation that only validates needs a faulty input for its answer to change.
+    """
     usual = _OF_REALS if field in real_fields(type(call)) else _OF_COUNTS
-    changes = _OWN_CHANGES.get(field, usual) if call.output.__struct_fields__ else _TO_REFUSE
+    changes = _TO_REFUSE if is_faulty else _OWN_CHANGES.get(field, usual)
     fields = msgspec.structs.asdict(call)
     fields[field] = changes[turn % len(changes)](fields[field])
     try:

@@ -4,7 +4,8 @@ Generated inputs differ in many fields at once, so such a cache is seldom hit. H
 was answered rightly is asked again, and then with one field changed, so that the answer changes.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 from itertools import islice
 from random import Random
@@ -38,7 +39,7 @@ def pair_verdicts(judge: Judge, operation: str, seed: int) -> Iterator[list[Outc
 def _verdict(judge: Judge, first: Answer, field: str, turn: int) -> Outcome | Failure | None:
     """None if the pair shows nothing. To narrow the second call would change more fields."""
     profile = judge.profile
-    second = neighbour(first.call, field, turn)
+    second = neighbour(first.call, field, turn, is_faulty=not first.call.output.__struct_fields__)
     if second is None:
         return None
     try:
@@ -73,7 +74,31 @@ def after(before: Answer, failure: Failure) -> Failure:
     return replace(failure, finding=finding, slip="", is_stale=True)
 
 
-def stale_answers(verdicts: Sequence[Outcome | Failure]) -> list[Failure]:
-    """Among one field's pairs. A few repeats may be chance, as where the answer is an action."""
-    repeats = [each for each in verdicts if isinstance(each, Failure) and each.is_stale]
-    return repeats if 2 * len(repeats) >= len(verdicts) else []
+def stale_answers(judge: Judge, operation: str, seed: int) -> list[Failure]:
+    """For code that has failed already: the pairs that show a cache, and no plain mistake."""
+    found = []
+    for verdicts in pair_verdicts(judge, operation, seed):
+        repeats = [each for each in verdicts if isinstance(each, Failure) and each.is_stale]
+        # A few repeats may be chance, as where the answer is an action.
+        if 2 * len(repeats) >= len(verdicts) and any(_heeds(judge, each) for each in repeats):
+            found += repeats
+    return found
+
+
+def _heeds(judge: Judge, stale: Failure) -> bool:
+    """Whether the code does use the changed field, once a change in another makes it start afresh.
+
+    Code that ignored the field would answer the second call as it should answer the first.
+    """
+    [first] = stale.earlier
+    for field in first.__struct_fields__:
+        before = neighbour(first, field, 0)
+        second = neighbour(stale.call, field, 0)
+        if before and second and getattr(first, field) == getattr(stale.call, field):
+            with suppress(BorderlineError, SmdpRefError):
+                old, new = (expected_of(each, judge.profile) for each in (before, second))
+                reply = judge.ask(second)
+                is_right = not reply.unsupported and not fault(second, new, reply, judge.profile)
+                if is_right and fault(before, old, reply, judge.profile):
+                    return True
+    return False
