@@ -210,3 +210,8 @@ def test_a_seed_fixes_the_inputs_whatever_else_is_imported(tmp_path):
         return subprocess.check_output(command, cwd=tmp_path)
 
     assert inputs("3") == inputs("3", "unrelated") != inputs("4")
+
+
+def test_a_type_in_place_of_a_number_is_a_wrong_answer():
+    report = check(CallableAdapter({"feedback": lambda **_: np.float64}), examples=0)
+    assert report.failed and not report.breakdown

@@ -104,7 +104,7 @@ def _by_field(operation: str, result: object) -> Mapping[str, object]:
 
 def _plain(value: object) -> object:
     """NumPy, JAX and PyTorch values, tuples, fractions and decimals as JSON would bring them."""
-    if callable(to_list := getattr(value, "tolist", None)):
+    if callable(to_list := getattr(value, "tolist", None)) and not isinstance(value, type):
         value = to_list()
     if isinstance(value, list | tuple):
         return [_plain(each) for each in value]
