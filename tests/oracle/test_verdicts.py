@@ -155,8 +155,9 @@ def test_nothing_checked_is_a_failure(functions):
 
 @pytest.mark.parametrize(
     "answer",
-    [math.nan, math.inf, None, "2", True, [2.0], {}, 10**400, 2j, np.array([]), Decimal("sNaN")],
-)
+    [math.nan, math.inf, None, "2", True, [2.0], {}, 10**400, 2j, np.array([]), Decimal("sNaN"),
+     np.float64],
+)  # fmt: skip
 def test_an_answer_that_is_no_number_fails(answer, tmp_path):
     with pytest.raises(AssertionError, match=r"feedback differs in Equation \(4\)"):
         assert_conforms({"feedback": lambda **_: answer}, examples=0, failures=tmp_path)
@@ -210,8 +211,3 @@ def test_a_seed_fixes_the_inputs_whatever_else_is_imported(tmp_path):
         return subprocess.check_output(command, cwd=tmp_path)
 
     assert inputs("3") == inputs("3", "unrelated") != inputs("4")
-
-
-def test_a_type_in_place_of_a_number_is_a_wrong_answer():
-    report = check(CallableAdapter({"feedback": lambda **_: np.float64}), examples=0)
-    assert report.failed and not report.breakdown
