@@ -201,3 +201,10 @@ def test_an_option_that_the_file_has_no_use_for(cli, words, option):
     saved('{"policy": {"1": "1", "2": "2"}}', "p.json")
     ran = cli(*words)
     assert (ran.status, ran.err.count(f"{option} has no effect")) == (0, 1)
+
+
+def test_advice_names_the_second_tables_option_and_leaves_the_users_text_alone(cli):
+    rewards = saved("state,reward,give --column,Dauer\nok,5,a,2\nbad,0,b,2", "r.csv")
+    err = cli("solve", saved(MOVES), "--rewards", rewards).err
+    assert "'give --column'" in err
+    assert "give --rewards-column HEADING=time" in err

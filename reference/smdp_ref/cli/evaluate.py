@@ -7,7 +7,6 @@ from smdp_ref.cli.display import print_by_state, print_json, print_lines, print_
 from smdp_ref.cli.inputs import add_model, add_second_table, open_model
 from smdp_ref.cli.numerals import decimal
 from smdp_ref.cli.verdicts import depends_on_start, gain_columns, verdict_content, verdict_lines
-from smdp_ref.formats.errors import advising
 from smdp_ref.formats.policies.policy_table import read_policy
 from smdp_ref.formats.tables.table import Choices
 from smdp_ref.paper.model import SMDP, Policy
@@ -30,8 +29,7 @@ def run(options: argparse.Namespace) -> int:
     opened = open_model(options, other_tables=[options.policy])
     model = opened.model
     choices = Choices(options.encoding, dict(options.policy_column), options.policy_sheet)
-    with advising("policy"):
-        mixed, policy = read_policy(options.policy, model, choices)
+    mixed, policy = read_policy(options.policy, model, choices)
     found = assess(model, policy, mixed)
     better = improvements(mixed, found)
     if options.json:

@@ -9,7 +9,7 @@ from fractions import Fraction
 from functools import partial
 from typing import NamedTuple
 
-from smdp_ref.formats.errors import FileError, advising, excerpt, warn
+from smdp_ref.formats.errors import FileError, excerpt, warn
 from smdp_ref.formats.models import clock
 from smdp_ref.formats.models.restated import is_restated
 from smdp_ref.formats.models.source import Source
@@ -32,8 +32,6 @@ class Part(NamedTuple):
 
     table: Table
     leftovers: Leftovers
-    option: str = ""
-    """What its --column and --sheet begin with."""
     scales: Mapping[str, Fraction] = {}
     """By what to multiply those columns that are in another unit of time than the model."""
 
@@ -54,11 +52,10 @@ def _without_idle(parts: Sequence[Part], own: Collection[str], minimise: bool) -
     paying = _paying_part(parts, own)
     for part in parts:
         reasons = dict(idle)
-        with advising(part.option):
-            part.leftovers.report(present.difference(LABELS).union(part.table.cells))
-            if part is paying:
-                reasons |= _idle_costs(part, has_rates, minimise)
-            _mention_idle(part.table, reasons)
+        part.leftovers.report(present.difference(LABELS).union(part.table.cells))
+        if part is paying:
+            reasons |= _idle_costs(part, has_rates, minimise)
+        _mention_idle(part.table, reasons)
         unwanted = set(reasons)
         if part is not paying:
             unwanted.update(MONEY)
@@ -93,15 +90,15 @@ def _mention_idle(table: Table, reasons: Mapping[str, str]) -> None:
 def _idle_costs(part: Part, has_rates: bool, minimise: bool) -> dict[str, str]:
     """Beside the paper's own probability and reward, a lone cost may be a mere note."""
     headings = part.table.headings
+    counting = part.leftovers.form.naming("cost")
     if minimise and headings.keys() & EARNED and headings.keys() & PAID:
         raise InvalidParameterError("--minimise is ambiguous beside both rewards and costs")
     if {"reward", "cost"} <= headings.keys() and "cost" not in part.leftovers.named:
         if plain(headings["reward"]) == "reward" and not (has_rates or "cost_rate" in headings):
-            return {"cost": "as there is a reward; to count it too, give --column HEADING=cost"}
+            return {"cost": f"as there is a reward; to count it too, give {counting}"}
         raise FileError(
             f"{part.table.path}: is {excerpt(headings['cost'])} still to be taken off "
-            f"{excerpt(headings['reward'])}? Give --column HEADING=cost if so, or else "
-            "HEADING=ignore",
+            f"{excerpt(headings['reward'])}? Give {counting} if so, or else HEADING=ignore",
             headings["cost"],
         )
     return {}
@@ -142,8 +139,7 @@ def with_times(source: Source, times: Sequence[Fraction]) -> Source:
 def with_money(source: Source, part: Part, numbers: Mapping[str, list[Fraction]]) -> Source:
     """`numbers` are those of `part` as written, with an entry for each transition."""
     money = numbers.keys() & MONEY
-    with advising(part.option):
-        restated = _restated_rates(source, part, numbers)
+    restated = _restated_rates(source, part, numbers)
     counted = {name: scaled(part, name, numbers[name]) for name in money - restated}
     lumps = _net(counted, "reward", "cost")
     flows = _net(counted, "reward_rate", "cost_rate")
@@ -163,6 +159,6 @@ def _restated_rates(source: Source, part: Part, numbers: Mapping[str, list[Fract
         is_meant = source.has_rates or flow in part.leftovers.named
         if lump in numbers and flow in numbers and not is_meant:
             times = scaled(part, flow, list(source.given.time))
-            if is_restated(part.table, lump, flow, numbers, times):
+            if is_restated(part.table, part.leftovers.form, lump, flow, numbers, times):
                 found.add(flow)
     return found

@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
-from smdp_ref.formats.errors import FileError, advising, excerpt, warn
+from smdp_ref.formats.errors import FileError, excerpt, warn
 from smdp_ref.formats.models import foreign, prism, storm
 from smdp_ref.formats.models.amounts import MONEY, Part, scaled, settled, with_money, with_times
 from smdp_ref.formats.models.assembly import Transitions, assemble, collection_paused
@@ -133,8 +133,7 @@ def _joined(
         if numbers.keys() & MONEY:
             paying = parts[0], numbers
     if second:
-        with advising(second.option):
-            numbers = by_transition(parts[-1], model)
+        numbers = by_transition(parts[-1], model)
         if "time" in numbers:
             model = with_times(model, numbers["time"])
         if numbers.keys() & MONEY:

@@ -5,6 +5,7 @@ from fractions import Fraction
 from functools import cache
 
 from smdp_ref.formats.errors import FileError, excerpt, warn
+from smdp_ref.formats.tables.headings import IGNORE, Form
 from smdp_ref.formats.tables.numbers import decimal_places
 from smdp_ref.formats.tables.table import Table
 
@@ -14,6 +15,7 @@ _HALF = Fraction(1, 2)
 
 def is_restated(
     table: Table,
+    form: Form,
     lump: str,
     flow: str,
     numbers: Mapping[str, Sequence[Fraction]],
@@ -33,18 +35,18 @@ def is_restated(
     if all(_is_within(rounding, *row) for row in rows):
         warn(
             f"{table.path}: ignored the column {heading}, which is the {lump} over the time; "
-            f"to count it too, give --column HEADING={flow}"
+            f"to count it too, give {form.naming(flow)}"
         )
         return True
     if any(amount for amount, _, _ in rows) and all(_could_be_rounded(*row) for row in rows):
         raise FileError(
             f"{table.path}: {heading} is about {excerpt(table.headings[lump])} over the time. "
-            f"If it accrues on top of that, give --column HEADING={flow}, or else HEADING=ignore",
+            f"If it accrues on top of that, give {form.naming(flow)}, or else HEADING=ignore",
             table.headings[flow],
         )
     warn(
         f"{table.path}: {heading} accrues on top of the {lump}; if it is a mere note, "
-        "give --column HEADING=ignore"
+        f"give {form.naming(IGNORE)}"
     )
     return False
 

@@ -2,7 +2,7 @@
 
 from fractions import Fraction
 
-from smdp_ref.formats.errors import FileError, advising, excerpt, warn
+from smdp_ref.formats.errors import FileError, excerpt, warn
 from smdp_ref.formats.models.amounts import MONEY, NO_TIME, Part, numbers_of, scaled
 from smdp_ref.formats.models.matrix_columns import MATRIX
 from smdp_ref.formats.models.source import Source
@@ -21,16 +21,16 @@ _FORM = Form(
         "time": NO_TIME,
     },
     labels=["state"],
+    flags="--rewards-",
 )
 
 
 def second_part(path: FilePath, choices: Choices) -> Part:
     """That of --rewards."""
-    with advising("rewards"):
-        place = _located(path, choices)
-        table, leftovers = by_headings(place, _FORM)
-        _check_no_matrix(place, table)
-        return Part(table, leftovers, "rewards")
+    place = _located(path, choices)
+    table, leftovers = by_headings(place, _FORM)
+    _check_no_matrix(place, table)
+    return Part(table, leftovers)
 
 
 def _located(path: FilePath, choices: Choices) -> Located:
@@ -39,7 +39,8 @@ def _located(path: FilePath, choices: Choices) -> Located:
         return located(path, content, _FORM, choices)
     except HeaderError as error:
         try:
-            place = located(path, content, MATRIX, choices._replace(columns=None))
+            matrix = MATRIX._replace(flags=_FORM.flags)
+            place = located(path, content, matrix, choices._replace(columns=None))
         except FileError:
             raise error from None
         # A workbook that holds the model's own matrix may just lack a sheet of rewards.

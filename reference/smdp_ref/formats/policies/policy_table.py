@@ -10,7 +10,7 @@ import msgspec
 from smdp_ref.formats.errors import FileError, excerpt
 from smdp_ref.formats.output import FORMAT_VERSION
 from smdp_ref.formats.policies.randomised import played
-from smdp_ref.formats.tables.headings import Form
+from smdp_ref.formats.tables.headings import IGNORE, Form
 from smdp_ref.formats.tables.numbers import read_numbers
 from smdp_ref.formats.tables.rows import tidied
 from smdp_ref.formats.tables.table import Choices, gather, mention_unused
@@ -19,7 +19,7 @@ from smdp_ref.formats.versions import check_version
 from smdp_ref.paper.errors import NotADistributionError
 from smdp_ref.paper.model import SMDP, Policy
 
-_FORM = Form([["state"], ["action"]], {"probability": ""}, ["state", "action"])
+_FORM = Form([["state"], ["action"]], {"probability": ""}, ["state", "action"], flags="--policy-")
 
 
 class _Result(msgspec.Struct):
@@ -37,7 +37,7 @@ def _entries(
         places = map(table.place, range(len(table.lines)))
         chances = read_numbers(table, ["probability"]).get("probability", repeat(None))
         return zip(places, table.cells["state"], table.cells["action"], chances, strict=False)
-    mention_unused(choices, f"{path} is not a table")
+    mention_unused(choices, f"{path} is not a table", _FORM.flags)
     try:
         content = json.loads(decode(path, saved, None))
         if "format_version" in content:
@@ -86,5 +86,7 @@ def read_policy(path: FilePath, model: SMDP, choices: Choices) -> tuple[SMDP, Po
         return played(model, chances)
     except NotADistributionError as error:
         is_a_note = all(len(own) == 1 for own in chosen.values())
-        hint = "; if each action is meant for sure, give --column HEADING=ignore" * is_a_note
+        hint = ""
+        if is_a_note:
+            hint = f"; if each action is meant for sure, give {_FORM.naming(IGNORE)}"
         raise FileError(f"{path}: {error}{hint}", error.value) from None

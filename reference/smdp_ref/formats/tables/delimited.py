@@ -152,7 +152,7 @@ def _is_sideways(text: str, form: Form) -> bool:
 
 
 def _no_header(source: str, text: str, near: Header, missing: list[str], form: Form) -> HeaderError:
-    remedy, needed = "name a column with --column HEADING=NAME", ", ".join(missing)
+    remedy, needed = f"name a column with {form.naming('NAME')}", ", ".join(missing)
     if _is_sideways(text, form):
         error = HeaderError(
             f"{source} has its headings down the first column. Transpose it: put the headings in "

@@ -69,6 +69,12 @@ class Form(NamedTuple):
     """What a row stands for."""
     is_matrix: bool = False
     """Whether its header is known by having the table's own states for headings."""
+    flags: str = "--"
+    """How the options for this file begin. Those of a second table have its name in them."""
+
+    def naming(self, name: str) -> str:
+        """The option that reads a heading as the column `name`, for advice."""
+        return f"{self.flags}column HEADING={name}"
 
     @property
     def names(self) -> list[str]:
@@ -150,7 +156,7 @@ def positions(
             both = f"{excerpt(header[first])} and {excerpt(header[others[0][1]])}"
             raise FileError(
                 f"{where}: the column {name} is there twice, as {both}; "
-                f"choose with --column HEADING={name}",
+                f"choose with {form.naming(name)}",
                 name,
             )
         if rank > 1 and form.optional.get(name):

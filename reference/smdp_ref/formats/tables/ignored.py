@@ -64,17 +64,17 @@ class Leftovers(NamedTuple):
                 if name in swaps or (name in missing and resembles(plain(heading), plain(name))):
                     raise FileError(
                         f"{self.where}: is the column {excerpt(heading)} meant as {name}? "
-                        f"Say so with --column HEADING={name}, or else HEADING={IGNORE}",
+                        f"Say so with {self.form.naming(name)}, or else HEADING={IGNORE}",
                         heading,
                     )
         if self.ignored:
-            _report_ignored(self.where, self.ignored, missing)
+            _report_ignored(self, missing)
         for heading, cells in self.ignored[:10]:
             name = _amount_meant(heading)
             if name in absent and _could_be(name, cells[:20]):
                 warn(
                     f"{self.where}: {excerpt(heading)} looks like money, and does not count. "
-                    f"If it is still to be counted, give --column HEADING={name}"
+                    f"If it is still to be counted, give {self.form.naming(name)}"
                 )
 
 
@@ -90,21 +90,20 @@ def _amount_meant(heading: str) -> str:
     return ""
 
 
-def _report_ignored(
-    where: str, ignored: Sequence[tuple[str, Sequence[str]]], missing: Mapping[str, str]
-) -> None:
+def _report_ignored(leftovers: Leftovers, missing: Mapping[str, str]) -> None:
+    where, form, ignored, *_ = leftovers
     notes = [f"With no {name} column, {text}." for name, text in missing.items()]
     for heading, cells in ignored:
-        notes += _notes(heading, cells[:20], missing)[:1]
+        notes += _notes(heading, cells[:20], missing, form)[:1]
     listed = ", ".join(excerpt(heading) for heading, _ in ignored[:10])
     warn(" ".join([f"{where}: ignored the column(s) {listed}{'.' * bool(notes)}", *notes[:12]]))
 
 
-def _notes(heading: str, cells: Sequence[str], missing: Mapping[str, str]) -> list[str]:
+def _notes(heading: str, cells: Sequence[str], missing: Mapping[str, str], form: Form) -> list[str]:
     key, shown = plain(heading[:200]), excerpt(heading)
     known = [f"{shown} looks like {text}." for x, text in _UNMODELLED.items() if re.search(x, key)]
     return known + [
-        f"If {shown} is the {name}, give --column HEADING={name}."
+        f"If {shown} is the {name}, give {form.naming(name)}."
         for name in missing
         if name in _HINTS and re.search(_HINTS[name], key) and _could_be(name, cells)
     ]

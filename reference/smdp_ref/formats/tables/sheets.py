@@ -46,7 +46,7 @@ def find_sheet(
         if others := [each for each in sheets if each is not sheet]:
             warn(f"{path}: read the sheet {_names([sheet])}, and not {_names(others)}")
         return found[0]
-    choice = f"choose among {_names(sheets)} with --sheet"
+    choice = f"choose among {_names(sheets)} with {form.flags}sheet"
     near = errors if len(errors) == 1 else [each for each in errors if each[1].nearest]
     if near and not found:
         source, nearest = min(near, key=lambda each: len(each[1].missing))

@@ -64,12 +64,12 @@ def checked_choices(encoding: object, columns: object = None, sheet: object = No
     )
 
 
-def mention_unused(choices: Choices, reason: str) -> None:
+def mention_unused(choices: Choices, reason: str, flags: str = "--") -> None:
     """For a file that has neither sheets nor columns."""
     if choices.sheet is not None:
-        warn(f"the name given with --sheet has no effect: {reason}")
+        warn(f"the name given with {flags}sheet has no effect: {reason}")
     if choices.columns:
-        warn(f"what is given with --column has no effect: {reason}")
+        warn(f"what is given with {flags}column has no effect: {reason}")
 
 
 def read_table(path: FilePath, columns: Columns, encoding: str | None = None) -> Table:
@@ -111,7 +111,7 @@ def located(path: FilePath, content: bytes, form: Form, choices: Choices) -> Loc
         return Located(source, sheet.text, header, sheet, given)
     text = decode(path, content, choices.encoding)
     header = find_header(str(path), text, form, given)
-    mention_unused(Choices(sheet=choices.sheet), f"{path} is not a workbook")
+    mention_unused(Choices(sheet=choices.sheet), f"{path} is not a workbook", form.flags)
     return Located(str(path), text, header, None, given)
 
 
