@@ -24,8 +24,8 @@ _SYMBOLS = {
     "Kč": "CZK",
 }
 """Each symbol, and the codes that it can stand for."""
-_SYMBOL_OF = {code: symbol for symbol, codes in _SYMBOLS.items() for code in codes.split()}
-_CODES = [*_SYMBOL_OF, "CHF", "HUF", "RON", "ZAR", "AED", "SAR", "IDR", "MYR"]
+_CODES = " ".join(_SYMBOLS.values()).split()
+_CODES += ["CHF", "HUF", "RON", "ZAR", "AED", "SAR", "IDR", "MYR"]
 
 CURRENCY = rf"(?:[A-Z]{{0,2}}\$|[£¥₠-⃀฿]|{'|'.join(_CODES)}|kr\.?|zł|Kč|\[\$[^\]]+\])"
 """A pattern. Its last form, as in [$Ft], is how a cell's format names any currency at all."""
@@ -47,12 +47,26 @@ def currency_in(text: str) -> str | None:
     return unbracketed(found[0]) if found else None
 
 
+def codes_of(currency: str) -> set[str]:
+    """Those that it can stand for. The letters in US$ begin a code."""
+    sign = currency.rstrip(".")
+    if sign in _SYMBOLS:
+        return set(_SYMBOLS[sign].split())
+    dollars = _SYMBOLS["$"].split() if sign.endswith("$") else []
+    return {code for code in dollars if code.startswith(sign[:-1])}
+
+
+def spelt(currency: str) -> str:
+    """A match of `CURRENCY` in any case, as it is usually written."""
+    same = (sign for sign in _SYMBOLS if sign.casefold() == currency.casefold().rstrip("."))
+    return next(same, currency.upper())
+
+
 def are_mixed(currencies: Collection[str]) -> bool:
     """Whether they cannot all be one currency.
 
-    >>> are_mixed({"€", "EUR"}), are_mixed({"USD", "CAD"}), are_mixed({"$", "¥"})
+    >>> are_mixed({"US$", "USD", "$"}), are_mixed({"USD", "C$"}), are_mixed({"$", "¥"})
     (False, True, True)
     """
-    codes = {each for each in currencies if each in _SYMBOL_OF}
-    symbols = {_SYMBOL_OF.get(each, each.rstrip(".")) for each in currencies}
-    return len(codes) > 1 or len(symbols) > 1
+    meanings = [codes_of(each) or {each} for each in currencies]
+    return bool(meanings) and not set.intersection(*meanings)
