@@ -5,9 +5,10 @@ from collections.abc import Sequence
 from fractions import Fraction
 
 from smdp_ref.cli.display import print_json, print_lines, print_table
-from smdp_ref.cli.inputs import FARES_HELP, add_encoding, load_fares
+from smdp_ref.cli.inputs import FARES_HELP, add_encoding, fare_choices
 from smdp_ref.cli.numerals import decimal
 from smdp_ref.cli.options import whole_number
+from smdp_ref.formats.fares.fares_csv import read_for_limits
 from smdp_ref.paper.emsr import (
     aggregate_demand,
     aggregate_fare,
@@ -28,7 +29,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
-    classes, names = load_fares(options)
+    classes, names = read_for_limits(options.fares, fare_choices(options))
     levels, limits = protection_levels(classes), emsr_b(classes, options.capacity)
     raw, aggregates = raw_protection_levels(classes), _aggregate_fares(classes)
     demand = "Poisson" if classes[0].sd is None else "normal"

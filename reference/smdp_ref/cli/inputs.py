@@ -46,9 +46,14 @@ def add_encoding(parser: argparse.ArgumentParser) -> None:
 
 def load_fares(options: argparse.Namespace) -> NamedFares:
     """The fares that the arguments name."""
+    encoding, columns, sheet = fare_choices(options)
+    return read_named_fares(options.fares, encoding, columns=columns, sheet=sheet)
+
+
+def fare_choices(options: argparse.Namespace) -> Choices:
+    """What the arguments say about how to read them."""
     mention_idle_encoding(options, [options.fares])
-    columns = dict(options.column)
-    return read_named_fares(options.fares, options.encoding, columns=columns, sheet=options.sheet)
+    return Choices(options.encoding, dict(options.column), options.sheet)
 
 
 def mention_idle_for_system(options: argparse.Namespace) -> None:

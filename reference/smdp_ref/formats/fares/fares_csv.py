@@ -9,13 +9,15 @@ from typing import NamedTuple
 from smdp_ref.formats.errors import FileError, excerpt, warn
 from smdp_ref.formats.fares.flights import check_one_flight
 from smdp_ref.formats.tables import suspicions
+from smdp_ref.formats.tables.account import give_account, not_understood, percentages, term
 from smdp_ref.formats.tables.arguments import checked_path
 from smdp_ref.formats.tables.delimited import trimmed
-from smdp_ref.formats.tables.headings import Form
+from smdp_ref.formats.tables.headings import Form, stated_by
 from smdp_ref.formats.tables.money_units import check_one_unit_of_money
 from smdp_ref.formats.tables.numbers import read_numbers, shows_decimals
 from smdp_ref.formats.tables.table import Choices, Table, checked_choices, filled, gathered
 from smdp_ref.formats.tables.totals import fares_without_totals
+from smdp_ref.formats.tables.unit_words import size_of
 from smdp_ref.formats.text import FilePath, read_bytes
 from smdp_ref.paper.errors import InvalidFaresError
 from smdp_ref.paper.fares import FareClass, check_classes
@@ -35,6 +37,9 @@ _FORM = Form(
     labels=(),
     row="class",
 )
+_NUMBERS = [name for name in _FORM.names if name != "class"]
+_MONEY = "fare", "cancel_penalty"
+_DEMAND = "mean_demand", "sd", "variance"
 
 
 class NamedFares(NamedTuple):
@@ -64,6 +69,18 @@ def read_named_fares(
 ) -> NamedFares:
     """The same, with their names."""
     table = _one_flight(path, checked_choices(encoding, columns, sheet))
+    check_one_unit_of_money(table, _MONEY)
+    return _named(table)
+
+
+def read_for_limits(path: FilePath, choices: Choices) -> NamedFares:
+    """For EMSR-b alone, which does not need the penalties."""
+    table = _one_flight(path, choices)
+    check_one_unit_of_money(table, _MONEY, are_added=False)
+    return _named(table)
+
+
+def _named(table: Table) -> NamedFares:
     classes, labels = _classes(table), table.cells.get("class", [""] * len(table.lines))
     by_fare: dict[Fraction, list[int]] = {}
     for row in sorted(range(len(classes)), key=lambda row: (classes[row].fare, labels[row])):
@@ -90,6 +107,8 @@ def _one_flight(path: FilePath, choices: Choices) -> Table:
     leftovers.report(table.cells)
     if "sd" in table.cells:
         table = table._replace(cells={k: v for k, v in table.cells.items() if k != "variance"})
+    _check_counts(table)
+    _say_how_read(table, has_ignored=bool(leftovers.ignored))
     unused = [
         (heading, dict(zip(table.lines, map(trimmed, cells), strict=True)))
         for heading, cells in leftovers.ignored
@@ -97,6 +116,27 @@ def _one_flight(path: FilePath, choices: Choices) -> Table:
     table = fares_without_totals(table, _names(table, [cells for _, cells in unused]))
     check_one_flight(table, unused)
     return filled(table, may_be_empty=["class"])
+
+
+def _check_counts(table: Table) -> None:
+    """Demand is held against seats, so its unit is fixed."""
+    for name in (name for name in (*_DEMAND, "cancel_probability") if name in table.cells):
+        said = stated_by(table.headings[name])
+        is_scaled = said.multiple != 1 or any(size_of(x) for x in said.of_amount if x.isalpha())
+        if is_scaled or said.is_per_time or (said.is_percent and name in _DEMAND):
+            raise FileError(
+                f"{table.path}: {excerpt(table.headings[name])} has a unit that is not converted. "
+                f"Give plain numbers for the whole booking horizon, under the heading {name}",
+                table.headings[name],
+            )
+
+
+def _say_how_read(table: Table, has_ignored: bool) -> None:
+    notes = not_understood(table, _NUMBERS)
+    is_converted = "variance" in table.headings or percentages(table, ["cancel_probability"])
+    if notes or is_converted or has_ignored:
+        formulas = [f"{name} = {term(table, name)}" for name in _NUMBERS if name in table.cells]
+        give_account(table, formulas, notes)
 
 
 def _names(table: Table, unused: Sequence[Mapping[int, str]]) -> Mapping[int, str]:
@@ -111,9 +151,8 @@ def _names(table: Table, unused: Sequence[Mapping[int, str]]) -> Mapping[int, st
 
 
 def _classes(table: Table) -> list[FareClass]:
-    check_one_unit_of_money(table, ["fare", "cancel_penalty"])
-    numbers = read_numbers(table, [name for name in _FORM.names if name != "class"])
-    for name in numbers.keys() & {"fare", "cancel_penalty"}:
+    numbers = read_numbers(table, _NUMBERS)
+    for name in numbers.keys() & _MONEY:
         suspicions.check_no_percentage(table, name)
     for name in numbers.keys() & {"fare", "cancel_penalty", "mean_demand"}:
         witnesses = [name] if name == "fare" else numbers

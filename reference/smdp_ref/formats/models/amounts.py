@@ -38,9 +38,27 @@ class Part(NamedTuple):
 
 def settled(parts: Sequence[Part], own: Collection[str], minimise: bool) -> list[Part]:
     """With only the columns that count. `own` are those of a model that is no table."""
-    kept = list(_without_idle(parts, own, minimise))
+    kept = list(_without_idle(_with_accruing(parts, own), own, minimise))
     scales = clock.scales([part.table for part in kept])
     return [part._replace(scales=each) for part, each in zip(kept, scales, strict=True)]
+
+
+def _with_accruing(parts: Sequence[Part], own: Collection[str]) -> list[Part]:
+    """`cost (€/Std)` is a rate beside `time (Std)`. Without times, a rate is just an amount."""
+    tables = [part.table for part in parts]
+    base = next(iter(clock.timed(tables)), None)
+    present = set(own).union(*(table.cells for table in tables))
+    paying = [part for part in parts if part.table.cells.keys() & MONEY]
+    if not paying or not (base or present & {*clock.CLOCKS}):
+        return list(parts)
+    table, leftovers, _ = paying[-1]
+    lumps = (x for x in ("reward", "cost") if x in table.cells and x not in leftovers.named)
+    rates = {x: f"{x}_rate" for x in lumps if clock.accrues(table, leftovers.form, x, base)}
+    renamed = table._replace(
+        headings={rates.get(name, name): each for name, each in table.headings.items()},
+        cells={rates.get(name, name): each for name, each in table.cells.items()},
+    )
+    return [Part(renamed, leftovers) if part is paying[-1] else part for part in parts]
 
 
 def _without_idle(parts: Sequence[Part], own: Collection[str], minimise: bool) -> Iterator[Part]:
@@ -106,7 +124,6 @@ def _idle_costs(part: Part, has_rates: bool, minimise: bool) -> dict[str, str]:
 
 def numbers_of(table: Table) -> dict[str, list[Fraction]]:
     """All of its columns at once, as they share a decimal mark."""
-    check_one_unit_of_money(table, MONEY)
     numbers = read_numbers(table, ["probability", "rate", *MONEY, "time"])
     for name in numbers.keys() & MONEY:
         suspicions.check_no_percentage(table, name, may_all_be=True)
@@ -140,6 +157,7 @@ def with_money(source: Source, part: Part, numbers: Mapping[str, list[Fraction]]
     """`numbers` are those of `part` as written, with an entry for each transition."""
     money = numbers.keys() & MONEY
     restated = _restated_rates(source, part, numbers)
+    check_one_unit_of_money(part.table, [name for name in MONEY if name not in restated])
     counted = {name: scaled(part, name, numbers[name]) for name in money - restated}
     lumps = _net(counted, "reward", "cost")
     flows = _net(counted, "reward_rate", "cost_rate")
@@ -149,7 +167,8 @@ def with_money(source: Source, part: Part, numbers: Mapping[str, list[Fraction]]
             "time, name its column reward_rate or cost_rate"
         )
     given = source.given._replace(reward=lumps or [Fraction()] * len(source.given.state))
-    return source._replace(given=given, flows=flows, columns=source.columns & {"time"} | money)
+    columns = source.columns & {"time"} | counted.keys()
+    return source._replace(given=given, flows=flows, columns=frozenset(columns))
 
 
 def _restated_rates(source: Source, part: Part, numbers: Mapping[str, list[Fraction]]) -> set[str]:

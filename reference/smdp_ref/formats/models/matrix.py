@@ -190,6 +190,6 @@ def _melted(wide: Wide, rows: Sequence[Row], whole: int) -> Part:
     table, leftovers, _ = wide.without_entries().only(owners)
     weight = "probability" if whole else "rate"
     headings = {name: table.headings.get(name, name) for name in table.cells}
-    headings |= {"next_state": "next_state", weight: "%" if whole == 100 else weight}
+    headings |= {"next_state": "next_state", weight: "entry (%)" if whole == 100 else weight}
     columns = {**table.cells, "next_state": targets, weight: cells}
     return Part(table._replace(headings=headings, cells=columns), leftovers)

@@ -10,6 +10,7 @@ from smdp_ref.formats.models.amounts import MONEY, Part, scaled, settled, with_m
 from smdp_ref.formats.models.assembly import Transitions, assemble, collection_paused
 from smdp_ref.formats.models.conversions import Episodes, with_episodes
 from smdp_ref.formats.models.exports import Request
+from smdp_ref.formats.models.formula import say_how_read
 from smdp_ref.formats.models.model_csv import model_part, table_source
 from smdp_ref.formats.models.second_table import by_transition, second_part
 from smdp_ref.formats.models.source import Source, source_of
@@ -139,7 +140,11 @@ def _joined(
         if numbers.keys() & MONEY:
             paying = parts[-1], numbers
     # The amounts come last, as a rate is held against the times of either table.
-    return with_money(model, *paying) if paying else model
+    if paying:
+        model = with_money(model, *paying)
+    if parts:
+        say_how_read(parts, model.columns)
+    return model
 
 
 def _built(source: Source, reading: Reading) -> ModelFile:

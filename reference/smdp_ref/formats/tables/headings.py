@@ -4,11 +4,11 @@ import difflib
 import re
 import unicodedata
 from collections.abc import Mapping, Sequence
-from functools import cache
+from functools import cache, lru_cache
 from typing import NamedTuple
 
 from smdp_ref.formats.errors import FileError, excerpt, warn
-from smdp_ref.formats.tables.units import PER_TIME
+from smdp_ref.formats.tables.units import Stated, understood
 
 NAMES = {
     "state": "i, s, states, from, from state, state from, id state from, start state, current "
@@ -50,10 +50,14 @@ NAMES = {
 RevPy, Gymnasium and common use."""
 
 IGNORE = "ignore"
-_UNIT = re.compile(
-    r"[\W_]+(?:in[\W_]+)?(?:ms|s|secs?|seconds?|mins?|minutes?|h|hrs?|hours?|d|days?|weeks?|months?|"
-    r"years?|usd|eur|gbp|chf|jpy|inr|dollars|euros|pax|seats|pct|percent)\W*$"
-)
+_REMARKS = {
+    other.split()[0]
+    for name in ("reward", "cost", "time", "fare", "mean_demand")
+    for other in NAMES[name].split(", ")
+    if " " in other
+}
+"""A word that can begin a column's name, as `expected` and `net` can, is no unit."""
+_LONGEST = 200
 
 
 class Form(NamedTuple):
@@ -102,17 +106,31 @@ def _others(name: str) -> list[str]:
     return [*map(_key, NAMES[name].split(","))] if name in NAMES else []
 
 
+@cache
+def _spellings(names: tuple[str, ...]) -> tuple[str, ...]:
+    return tuple(plain(key) for name in names for key in (name, *_others(name)))
+
+
+@lru_cache(maxsize=1000)
+def stated_by(heading: str) -> Stated:
+    """Its name and its units, and the words that are neither."""
+    return understood(heading[: 2 * _LONGEST], _REMARKS)
+
+
 def _meaning(
     heading: str, names: Sequence[str], given: Mapping[str, str]
 ) -> tuple[int, str] | None:
     """A column and a rank: 0 as the user says, 1 by its own name, and 2 or more by another."""
     if heading.strip().casefold() in given:
         return 0, given[heading.strip().casefold()]
-    bare = PER_TIME.sub("", heading.casefold())
-    for worse, key in enumerate(map(_key, (heading, bare, _UNIT.sub("", bare)))):
+    keys = [_key(heading)]
+    # Most cells that are tried as headings begin with no column's name, and need no closer look.
+    if keys[0].startswith(_spellings(tuple(names))):
+        keys.append(_key(stated_by(heading).name))
+    for worse, key in enumerate(keys):
         ranked = [(1, name) for name in names if key == plain(name)]
         for rank, name in ranked + [(2, name) for name in names if key in _others(name)]:
-            accrues = f"{name}_rate" in names and PER_TIME.search(heading)  # as in "cost ($/h)"
+            accrues = f"{name}_rate" in names and stated_by(heading).is_per_time
             return rank + 2 * worse, f"{name}_rate" if accrues else name
     return None
 
@@ -138,7 +156,7 @@ def claims(
     found: dict[str, list[tuple[int, int]]] = {}
     names = form.names
     for position, heading in enumerate(header):
-        if heading and len(heading) < 200 and (meant := _meaning(heading, names, given)):
+        if heading and len(heading) < _LONGEST and (meant := _meaning(heading, names, given)):
             found.setdefault(meant[1], []).append((meant[0], position))
     return {name: sorted(ranked) for name, ranked in found.items()}
 
@@ -185,7 +203,9 @@ def transposed(heading: str, form: Form) -> set[str]:
 
 def misspelt(header: Sequence[str], missing: Sequence[str], form: Form) -> list[tuple[str, str]]:
     """Headings that mean nothing, each with a missing column that it is spelt almost like."""
-    unknown = [each for each in header[:1000] if len(each) < 200 and not claims([each], form, {})]
+    unknown = [
+        each for each in header[:1000] if len(each) < _LONGEST and not claims([each], form, {})
+    ]
     names = [name for group in form.needs if group[0] in missing for name in group]
     swaps = {each: transposed(each, form) for each in unknown}
     return [

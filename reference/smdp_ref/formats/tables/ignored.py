@@ -5,8 +5,15 @@ from collections.abc import Collection, Mapping, Sequence
 from typing import NamedTuple
 
 from smdp_ref.formats.errors import FileError, excerpt, warn
-from smdp_ref.formats.tables.headings import IGNORE, Form, claims, plain, resembles, transposed
-from smdp_ref.formats.tables.units import PER_TIME
+from smdp_ref.formats.tables.headings import (
+    IGNORE,
+    Form,
+    claims,
+    plain,
+    resembles,
+    stated_by,
+    transposed,
+)
 
 _STANDS_FOR = {"rate": ["time"], "variance": ["sd"]}
 _CANCELLING = "cancel|cxl|storn|annul"
@@ -85,7 +92,8 @@ def _amount_meant(heading: str) -> str:
         return ""  # It is worked out from the other columns.
     for name, sign in _AMOUNTS.items():
         if re.search(sign, words):
-            accrues = PER_TIME.search(words) or re.search(r"\b(?:rate|hourly|daily)\b", words)
+            stated = stated_by(heading)
+            accrues = stated.is_per_time or stated.like_time or "rate" in words.split()
             return f"{name}_rate" if accrues else name
     return ""
 

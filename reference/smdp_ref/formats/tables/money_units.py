@@ -1,49 +1,62 @@
-"""The unit of money that a heading states, as in `revenue ($000)` or `cost (cents/h)`."""
+"""Amounts are added up only if their headings and cells are in one unit of money."""
 
 import re
 from collections.abc import Iterable
 from itertools import combinations
-from typing import NamedTuple
 
-from smdp_ref.formats.currencies import are_mixed, currency_in
+from smdp_ref.formats.currencies import CURRENCY, are_mixed, unbracketed
 from smdp_ref.formats.errors import FileError, excerpt
+from smdp_ref.formats.tables.headings import stated_by
 from smdp_ref.formats.tables.table import Table
+from smdp_ref.formats.tables.units import are_same_words
 
-_SIGN = "[$£€¥]"
-_MULTIPLES = {
-    "hundredths": r"\b(?:cents?|pence)\b|¢",
-    "thousands": rf"(?<![\d,.])(?:1,?)?000s?\b|\bthousands?\b"
-    rf"|{_SIGN} ?k\b|\bk ?{_SIGN}|\bk(?:usd|eur)\b",
-    "millions": rf"\b(?:millions?|mio)\b|{_SIGN} ?mn?\b|\bm ?{_SIGN}",
-}
-_NAMED = {r"\bdollars?\b": "$", r"\beuros?\b": "€", r"\bpounds?\b": "£", r"\byen\b": "¥"}
+_REMEDY = "give all amounts in one currency and one unit"
 
 
-class _Stated(NamedTuple):
-    heading: str
-    currency: str | None
-    multiple: str | None
-
-
-def _stated(heading: str) -> _Stated:
-    words = heading.casefold().replace("_", " ")
-    multiples = [name for name, sign in _MULTIPLES.items() if re.search(sign, words)]
-    named = [symbol for name, symbol in _NAMED.items() if re.search(name, words)]
-    signs = re.findall(_SIGN, words)
-    without_multiples = re.sub(rf"\b[km](?={_SIGN})", "", words)
-    currency = currency_in(without_multiples.upper()) or next(iter([*signs, *named]), None)
-    return _Stated(heading, currency, next(iter(multiples), None))
-
-
-def check_one_unit_of_money(table: Table, names: Iterable[str]) -> None:
-    """Refuse these columns if their headings state different units. They will be added up."""
-    every = [_stated(table.headings[name]) for name in names if name in table.cells]
-    stated = [each for each in every if each.currency or each.multiple]
-    for first, second in combinations(stated, 2):
-        currencies = [each for each in (first.currency, second.currency) if each]
-        if are_mixed(currencies) or first.multiple != second.multiple:
+def check_one_unit_of_money(table: Table, names: Iterable[str], are_added: bool = True) -> None:
+    """A column that states nothing is taken to be in the unit of the others."""
+    currencies = {name: _currencies(table, name) for name in names if name in table.cells}
+    stating = [name for name in currencies if currencies[name] or has_own_scale(table, name)]
+    for one, other in combinations(stating, 2):
+        first, second = stated_by(table.headings[one]), stated_by(table.headings[other])
+        both = f"{table.path}: {excerpt(table.headings[one])} and {excerpt(table.headings[other])}"
+        signs = currencies[one] | currencies[other]
+        if are_mixed(signs):
             raise FileError(
-                f"{table.path}: {excerpt(first.heading)} and {excerpt(second.heading)} are in "
-                "different units of money; give all amounts in one currency and one unit",
-                second.heading,
+                f"{both} are in different units of money, {' and '.join(sorted(signs))}; {_REMEDY}",
+                table.headings[other],
             )
+        if are_added and not are_same_words(first.of_amount, second.of_amount):
+            part = " ".join(first.of_amount or second.of_amount)
+            raise FileError(
+                f"{both} may be in different units of money, as {excerpt(part)} is not understood. "
+                f"If it is a mere remark, delete it. If not, {_REMEDY}, and write that unit in "
+                "both headings",
+                part,
+            )
+        if (first.multiple, first.is_percent) != (second.multiple, second.is_percent):
+            raise FileError(
+                f"{both} are in different units of money; {_REMEDY}", table.headings[other]
+            )
+
+
+def has_own_scale(table: Table, name: str) -> bool:
+    """Whether its heading may say that it is not in plain money."""
+    stated = stated_by(table.headings[name])
+    return bool(stated.multiple != 1 or stated.is_percent or stated.of_amount)
+
+
+def _currencies(table: Table, name: str) -> set[str]:
+    """Those of its heading and its cells."""
+    heading = table.headings[name]
+    text = "\n".join(table.cells[name])
+    is_plain = not re.search(r"[^\d\n.,/e-]", text)
+    shown = set() if is_plain else {*map(unbracketed, re.findall(CURRENCY, text))}
+    stated = stated_by(heading).currencies
+    if shown and stated and are_mixed(shown | stated):
+        raise FileError(
+            f"{table.path}: the column {excerpt(heading)} has cells in "
+            f"{' and '.join(sorted(shown))}; {_REMEDY}",
+            heading,
+        )
+    return shown | stated

@@ -8,8 +8,9 @@ from functools import cache
 from itertools import filterfalse
 from typing import NamedTuple
 
-from smdp_ref.formats.currencies import CURRENCY, unbracketed
+from smdp_ref.formats.currencies import CURRENCY, are_mixed, unbracketed
 from smdp_ref.formats.errors import FileError, excerpt, warn
+from smdp_ref.formats.tables.headings import stated_by
 from smdp_ref.formats.tables.table import Table
 from smdp_ref.paper.errors import InvalidNumberError
 from smdp_ref.paper.scalars import (
@@ -78,7 +79,7 @@ def read_numbers(table: Table, names: Sequence[str]) -> dict[str, list[Fraction]
         if any(mark in texts[name] and usual != {mark} for mark in ".,"):
             column |= _parse_cells(table, name, set(filter(_GROUP_LIKE.fullmatch, given[name])))
         settled = _settle_column(table, name, column, marks)
-        columns[name] = _values(given[name], settled, is_in_percent(table.headings[name]))
+        columns[name] = _values(given[name], settled, stated_by(table.headings[name]).is_percent)
     return columns
 
 
@@ -92,11 +93,6 @@ def printed_numbers(cells: Sequence[str], place: Callable[[int], str]) -> list[F
         if cell in odd and cell not in settled:
             settled[cell] = rational(cell, place(row), LEAST_PROBABILITY_EXPONENT)
     return _values(cells, settled, in_percent=False)
-
-
-def is_in_percent(heading: str) -> bool:
-    """Whether a heading makes its column percentages."""
-    return bool(re.search(r"%|(?<![a-z])(?:pct|percent)(?![a-z])", heading, re.IGNORECASE))
 
 
 def decimal_places(number: Fraction) -> int | None:
@@ -138,7 +134,7 @@ def _values(
 
 
 def _parse_cells(table: Table, name: str, cells: set[str]) -> dict[str, _Number]:
-    in_percent = is_in_percent(table.headings[name])
+    in_percent = stated_by(table.headings[name]).is_percent
     least = LEAST_PROBABILITY_EXPONENT if name in _MAY_BE_TINY else -MAX_EXPONENT
     column: dict[str, _Number] = {}
     for row, cell in enumerate(table.cells[name] if cells else ()):
@@ -193,12 +189,15 @@ def _readings(digits: str, where: str, least_exponent: int) -> dict[str, Fractio
 
 
 def _check_one_currency(table: Table, numbers: Sequence[_Number]) -> None:
-    priced = [number for number in numbers if number.currency]
-    for number in priced:
-        if number.currency != priced[0].currency:
+    seen: list[str] = []
+    for number in numbers:
+        if not number.currency or number.currency in seen:
+            continue
+        seen.append(number.currency)
+        if are_mixed(seen):
             raise FileError(
                 f"{table.place(number.row)}: {number.currency} in a file that also has "
-                f"{priced[0].currency}; use one currency",
+                f"{' and '.join(seen[:-1])}; use one currency",
                 number.currency,
             )
 

@@ -3,9 +3,8 @@
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from decimal import Decimal
-from itertools import chain, filterfalse
 
-from smdp_ref.formats.currencies import are_mixed, bracketed, currency_in
+from smdp_ref.formats.currencies import bracketed
 from smdp_ref.formats.errors import FileError, excerpt, warn
 from smdp_ref.formats.tables.delimited import Header, HeaderError, find_header
 from smdp_ref.formats.tables.headings import Form
@@ -79,39 +78,22 @@ def mention_hidden_rows(source: str, sheet: Sheet, lines: Sequence[int]) -> None
 
 def show_formats(sheet: Sheet, lines: Sequence[int], columns: Mapping[int, list[str]]) -> None:
     """Write what the cells' formats add into these columns, as it would be in a CSV file."""
-    if sheet.percentages or sheet.currencies:
-        rows = {line: row for row, line in enumerate(lines)}
-        _show_percent_signs(sheet, rows, columns)
-        _show_currencies(sheet, rows, columns)
+    rows = {line: row for row, line in enumerate(lines)}
 
+    def is_a_number(line: int, position: int) -> bool:
+        is_read = line in rows and position in columns
+        return is_read and bool(_NUMBER.fullmatch(columns[position][rows[line]]))
 
-def _show_percent_signs(
-    sheet: Sheet, rows: Mapping[int, int], columns: Mapping[int, list[str]]
-) -> None:
     for line, position, is_scaled in sheet.percentages:
-        if line in rows and position in columns:
+        if is_a_number(line, position):
             column, row = columns[position], rows[line]
-            if _NUMBER.fullmatch(column[row]):
-                text = f"{Decimal(column[row]).scaleb(2 if is_scaled else 0):f}"
-                if re.search(r"\.\d{3}$", text):  # It could pass for thousands.
-                    text += "0"
-                column[row] = f"{text}%"
+            column[row] = _plainly(f"{Decimal(column[row]).scaleb(2 if is_scaled else 0):f}") + "%"
+    for line, position, currency in sheet.currencies:
+        if is_a_number(line, position):
+            column, row = columns[position], rows[line]
+            column[row] = bracketed(currency) + _plainly(column[row])
 
 
-def _show_currencies(
-    sheet: Sheet, rows: Mapping[int, int], columns: Mapping[int, list[str]]
-) -> None:
-    """One currency changes no number, so they are written only if there are several."""
-    priced = [
-        (columns[position], rows[line], currency)
-        for line, position, currency in sheet.currencies
-        if line in rows and position in columns
-    ]
-    if not priced:
-        return
-    texts = filterfalse(_NUMBER.fullmatch, set(chain(*columns.values())))
-    typed = {currency for text in texts if (currency := currency_in(text))}
-    if are_mixed(typed.union(currency for _, _, currency in priced)):
-        for column, row, currency in priced:
-            if _NUMBER.fullmatch(column[row]):
-                column[row] = bracketed(currency) + column[row]
+def _plainly(number: str) -> str:
+    """Three decimals could pass for thousands."""
+    return f"{number}0" if re.search(r"\.\d{3}$", number) else number

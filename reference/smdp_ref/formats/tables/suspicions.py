@@ -8,7 +8,7 @@ from fractions import Fraction
 from itertools import islice
 
 from smdp_ref.formats.errors import FileError, excerpt, warn
-from smdp_ref.formats.tables.numbers import is_in_percent
+from smdp_ref.formats.tables.headings import stated_by
 from smdp_ref.formats.tables.table import Table
 from smdp_ref.paper.scalars import readable
 
@@ -19,7 +19,7 @@ _SHOWN = 5
 def check_no_percentage(table: Table, name: str, may_all_be: bool = False) -> None:
     """Money is no percentage, unless `may_all_be` and all of the column is, as returns are."""
     cells = table.cells[name]
-    if is_in_percent(table.headings[name]) and not may_all_be:
+    if stated_by(table.headings[name]).is_percent and not may_all_be:
         where = f"{table.path}: the heading {excerpt(table.headings[name])}"
     elif "%" in "".join(cells) and not (
         may_all_be and all("%" in c or not c.strip("0.,") for c in cells)

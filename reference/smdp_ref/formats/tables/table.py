@@ -9,9 +9,8 @@ from smdp_ref.formats.errors import FileError, warn
 from smdp_ref.formats.tables import sheets
 from smdp_ref.formats.tables.arguments import checked_columns, checked_path, optional_name
 from smdp_ref.formats.tables.delimited import Header, body, find_header, trimmed
-from smdp_ref.formats.tables.headings import Form, given_columns, plain, positions
+from smdp_ref.formats.tables.headings import Form, given_columns, plain, positions, stated_by
 from smdp_ref.formats.tables.ignored import Leftovers
-from smdp_ref.formats.tables.units import PER_TIME
 from smdp_ref.formats.text import FilePath, decode, is_workbook, read_bytes
 from smdp_ref.formats.workbooks.workbook import Sheet
 
@@ -141,10 +140,10 @@ def picked(
     headings, width = header.cells, len(header.cells)
     labels = [found[name] for name in form.labels]
     if len(lines) > 1 and _is_units(units := [*map(trimmed, flat[:width])], labels):
-        headings = [f"{heading} {unit}" for heading, unit in zip(headings, units, strict=True)]
+        headings = [*map(_with_unit, headings, units)]
         warn(f"{source}, line {lines.pop(0)}: skipped a row of units")
         del flat[:width]
-        found = _with_accruing(found, units, form, given)
+        found = _with_accruing(found, headings, form, given)
     if lines and _is_total(flat, width, found, labels):
         warn(f"{source}, line {lines.pop()}: skipped a row of totals")
         del flat[-width:]
@@ -181,15 +180,21 @@ def _column(cells: list[str]) -> list[str]:
     return [*map({cell: trimmed(cell) for cell in set(cells)}.__getitem__, cells)]
 
 
+def _with_unit(heading: str, unit: str) -> str:
+    if not unit.strip("-–—"):
+        return heading
+    return f"{heading} {unit}" if unit[0] in "([" else f"{heading} ({unit})"
+
+
 def _with_accruing(
-    found: Mapping[str, int], units: Sequence[str], form: Form, given: Mapping[str, str]
+    found: Mapping[str, int], headings: Sequence[str], form: Form, given: Mapping[str, str]
 ) -> dict[str, int]:
     """A cost with $/h under it is a cost rate, as it is with that in its heading."""
     renamed = {}
     for name, position in found.items():
         rate = f"{name}_rate"
         is_free = rate in form.names and rate not in found and name not in given.values()
-        accrues = is_free and PER_TIME.search(units[position])
+        accrues = is_free and stated_by(headings[position]).is_per_time
         renamed[rate if accrues else name] = position
     return renamed
 
