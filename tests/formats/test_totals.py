@@ -1,8 +1,10 @@
 """Rows of totals are skipped, and rows that only look like them are not."""
 
+import openpyxl
 import pytest
 
 from smdp_ref import SmdpRefError, read_fares, read_model, solve
+from smdp_ref.formats.tables.table import Columns, read_table
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
@@ -85,9 +87,59 @@ def test_totals_under_named_classes(saved, last):
 
 
 @pytest.mark.parametrize(
-    "last", ["Kokku,610,45", "Kokku,610,45 / Mean,203.3,15", "Total,610,45 / Kokku,203.3,15"]
-)
-def test_a_last_row_that_could_be_either_is_asked_about(saved, last):
+    "last",
+    ["Kokku,610,45", "Kokku,,45", "Keskmine,203.3,15", "Kokku,610,45 / Keskmine,203,15",
+     "Keskmine,203,15 / Total,610,45", "Total,999,45"],
+)  # fmt: skip
+def test_numbers_that_fit_too_well_for_chance_need_no_known_name(saved, last):
     classes = CLASSES.replace("300", "310")
-    with pytest.raises(SmdpRefError, match="is 'Kokku' a class"):
-        read_fares(saved(f"class,fare,demand / {classes} / {last}"))
+    assert len(read_fares(saved(f"class,fare,demand / {classes} / {last}"))) == 3
+
+
+@pytest.mark.parametrize(
+    "row", ["Corp,567,15", "Media,150,15", "Media,567,40", "Media,150,45", "Total Flex,1700,9"]
+)
+@pytest.mark.parametrize("rows", ["{} / {}", "{1} / {0}"])
+def test_a_class_that_is_only_like_a_summary_is_kept_aloud(saved, row, rows):
+    text = "class,fare,demand / " + rows.format("Y,900,10 / B,500,15 / M,300,20", row)
+    with pytest.warns(UserWarning, match="read as a class"):
+        assert len(read_fares(saved(text))) == 4
+
+
+@pytest.mark.parametrize("last", ["Kokku,600,45", "Total,999,99"])
+def test_a_last_row_that_could_be_either_is_asked_about(saved, last):
+    with pytest.raises(SmdpRefError, match=r"is '\w+' a class.* move it between two others"):
+        read_fares(saved(f"class,fare,demand / {CLASSES} / {last}"))
+    moved = CLASSES.replace(" / ", f" / {last} / ", 1)
+    assert len(read_fares(saved(f"class,fare,demand / {moved}"))) == 4
+
+
+def test_totals_of_rewards_under_an_unknown_name(saved):
+    """They are skipped only if no state lacks its row."""
+    rewards = saved("state,reward / a,1 / b,5 / c,3 / Kokku,9", "r.csv")
+    assert solve(read_model(saved(ring("a", "b", "c")), rewards=rewards)).gain[0] == 3
+    with pytest.raises(SmdpRefError, match="no state 'Kokku'"):
+        read_model(saved(ring("a", "b", "c", "d")), rewards=rewards)
+
+
+def test_both_margins_of_a_matrix_under_an_unknown_name(saved):
+    text = ",a,b,Kokku,reward / a,.5,.5,1,3 / b,1,0,1,6 / Kokku,1.5,.5,2,9"
+    assert solve(read_model(saved(text))).gain == (4, 4)
+
+
+def test_totals_whose_formulas_have_no_value(tmp_path):
+    book = openpyxl.Workbook()
+    for row in ["class", "fare", "demand"], ["Y", 300, 5], ["Q", 90, 8], ["Total", None, "=C2+C3"]:
+        book.active.append(row)
+    book.save(path := tmp_path / "fares.xlsx")
+    assert len(read_fares(path)) == 2
+    book.active["A4"], book.active["B4"] = "M", 200
+    book.save(path)
+    with pytest.raises(SmdpRefError, match="C4"):
+        read_fares(path)
+
+
+def test_read_table_skips_totals(saved):
+    path = saved("part,kind,weight / a,x,2 / b,y,3 / Total,,5")
+    table = read_table(path, Columns(["part", "kind"], ["weight"], []))
+    assert table.cells["part"] == ["a", "b"]

@@ -15,6 +15,7 @@ from smdp_ref.formats.tables.delimited import trimmed
 from smdp_ref.formats.tables.headings import Form, stated_by
 from smdp_ref.formats.tables.money_units import check_one_unit_of_money
 from smdp_ref.formats.tables.numbers import read_numbers, shows_decimals
+from smdp_ref.formats.tables.summaries import claimed_by
 from smdp_ref.formats.tables.table import Choices, Table, checked_choices, filled, gathered
 from smdp_ref.formats.tables.totals import fares_without_totals
 from smdp_ref.formats.tables.unit_words import size_of
@@ -145,9 +146,10 @@ def _names(table: Table, unused: Sequence[Mapping[int, str]]) -> Mapping[int, st
         return dict(zip(table.lines, table.cells["class"], strict=True))
     for column in unused:
         words = {cell for cell in column.values() if cell[:1].isalpha()}
-        if len(words) == len(column):
+        gaps = [*column.values()].count("")
+        if len(words) + gaps == len(column) and gaps <= min(len(words), 2):
             return column
-    return {}
+    return {line: cell for column in unused for line, cell in column.items() if claimed_by([cell])}
 
 
 def _classes(table: Table) -> list[FareClass]:

@@ -13,8 +13,9 @@ from smdp_ref.formats.tables.headings import misspelt
 from smdp_ref.formats.tables.matrix_layout import BLANK
 from smdp_ref.formats.tables.numbers import read_numbers
 from smdp_ref.formats.tables.rows import unmerged
+from smdp_ref.formats.tables.summaries import Candidate, Column, Verdict, claimed_by, verdict
 from smdp_ref.formats.tables.table import Located, Table
-from smdp_ref.formats.tables.totals import names_a_summary, quiet_numbers
+from smdp_ref.formats.tables.totals import quiet_numbers
 
 _MEANINGS = {1: "probabilities", 100: "percentages", 0: "rates"}
 
@@ -98,17 +99,25 @@ def _rows(wide: Wide) -> list[Row]:
 def _without_margins(wide: Wide, rows: list[Row]) -> tuple[Wide, list[Row]]:
     """A last row of column sums. If the column of row sums has its name, they look like a state."""
     label, last, above = wide.table.cells["state"][-1], rows[-1], rows[:-1]
-    if len(above) < 2:
+    if len(above) < 2 or any(row.state == label for row in above):
         return wide, rows
-    if label in wide.targets:
-        if not (names_a_summary(label) and all(_has_own_sum(row, label) for row in above)):
-            return wide, rows
-        wide = wide._replace(targets=[each for each in wide.targets if each != label])
-        above = [row._replace(entries=_without(row.entries, label)) for row in above]
-    elif not (names_a_summary(label) or _sums_up(last, above)):
+    if label in wide.targets and not all(_has_own_sum(row, label) for row in above):
         return wide, rows
-    warn(f"{last.place}: skipped a row of totals")
-    return wide.only(range(len(above))), above
+    targets = [each for each in wide.targets if each != label]
+    last, *above = (row._replace(entries=_without(row.entries, label)) for row in (last, *above))
+    whole, zero = matrix_sums.whole_of(above), Fraction()
+    could_be_data = bool(whole) and abs(last.total - whole) <= NEAR * whole
+    if could_be_data and not claimed_by([label]):
+        return wide, rows
+    columns = {
+        target: Column(last.entries.get(target, zero), [x.entries.get(target, zero) for x in above])
+        for target in targets
+    }
+    names = [label] if label else []
+    if verdict(Candidate(names, targets, columns, "", True, could_be_data)) is not Verdict.SUMMARY:
+        return wide, rows
+    warn(f"{last.place}: skipped a row of totals or averages")
+    return wide._replace(targets=targets).only(range(len(above))), above
 
 
 def _without(entries: Mapping[str, Fraction], target: str) -> dict[str, Fraction]:
@@ -118,15 +127,6 @@ def _without(entries: Mapping[str, Fraction], target: str) -> dict[str, Fraction
 def _has_own_sum(row: Row, column: str) -> bool:
     own = float(row.entries.get(column, 0))
     return own not in (0.5, 50) and abs(row.total - 2 * own) <= NEAR * max(own, 1)
-
-
-def _sums_up(last: Row, above: Sequence[Row]) -> bool:
-    gaps = {target: -float(entry) for target, entry in last.entries.items()}
-    size = sum(map(abs, gaps.values()))
-    for row in above:
-        for target, entry in row.entries.items():
-            gaps[target] = gaps.get(target, 0) + float(entry)
-    return sum(map(abs, gaps.values())) <= NEAR * size
 
 
 def _check_distinct(wide: Wide, rows: Sequence[Row]) -> None:

@@ -17,7 +17,6 @@ from smdp_ref.formats.workbooks.workbook import Sheet
 __all__ = ["Columns", "Table", "plain", "read_table"]
 
 _LABELS = "action", "next_state", "class"
-TOTAL = re.compile(r"(grand )?totals?:?|sum:?", re.IGNORECASE)
 
 
 class Columns(NamedTuple):
@@ -73,9 +72,12 @@ def mention_unused(choices: Choices, reason: str, flags: str = "--") -> None:
 
 def read_table(path: FilePath, columns: Columns, encoding: str | None = None) -> Table:
     """Skip a title, empty rows, comments, units and a total; refuse a row that does not fit."""
+    from smdp_ref.formats.tables.totals import states_without_totals  # It is built on this module.
+
     needs = [[name] for name in (*columns.labels, *columns.numbers)]
     form = Form(needs, dict.fromkeys(columns.optional, "it has its default"), columns.labels)
-    return filled(gather(path, read_bytes(checked_path(path)), form, checked_choices(encoding)))
+    table = gather(path, read_bytes(checked_path(path)), form, checked_choices(encoding))
+    return filled(states_without_totals(table, {}, columns.labels or columns.numbers[:1]))
 
 
 def gather(path: FilePath, content: bytes, form: Form, choices: Choices) -> Table:
@@ -144,9 +146,6 @@ def picked(
         warn(f"{source}, line {lines.pop(0)}: skipped a row of units")
         del flat[:width]
         found = _with_accruing(found, headings, form, given)
-    if lines and _is_total(flat, width, found, labels):
-        warn(f"{source}, line {lines.pop()}: skipped a row of totals")
-        del flat[-width:]
     if not lines:
         raise FileError(f"{source} has a header but no rows", source)
     has_row_names = not header.cells[0] and not flat[0].strip().isdigit() and flat[0].strip()
@@ -154,7 +153,9 @@ def picked(
         found.setdefault("class", 0)
     cells = {name: _column(flat[position::width]) for name, position in found.items()}
     if sheet:
-        sheets.refuse_faults(source, chain(*cells.values()))
+        # The last row may be totals, whose formulas need no value. `filled` looks at it.
+        rows_read = None if form.is_matrix else -1
+        sheets.refuse_faults(source, chain(*(column[:rows_read] for column in cells.values())))
         sheets.mention_hidden_rows(source, sheet, lines)
         amounts = {found[name]: cells[name] for name in cells.keys() - {*form.labels, *_LABELS}}
         sheets.show_formats(sheet, lines, amounts)
@@ -167,6 +168,7 @@ def picked(
 
 def filled(table: Table, may_be_empty: Collection[str] = ()) -> Table:
     """`table`, unless it has an empty cell."""
+    sheets.refuse_faults(str(table.path), (column[-1] for column in table.cells.values()))
     for name, column in table.cells.items():
         if name not in may_be_empty and "" in column:
             raise FileError(f"{table.place(column.index(''))}: {name} is empty", name)
@@ -202,15 +204,3 @@ def _with_accruing(
 def _is_units(cells: Sequence[str], label_positions: Sequence[int]) -> bool:
     has_label = any(cells[position] for position in label_positions)
     return not has_label and not re.search(r"\d|\bnan\b|\binf|n/a|#", " ".join(cells), re.I)
-
-
-def _is_total(flat: list[str], width: int, found: Mapping[str, int], needed: Sequence[int]) -> bool:
-    """A state may be called "total", but then its row has all its labels, or others name it too."""
-    cells = [*map(trimmed, flat[-width:])]
-    if not any(map(TOTAL.fullmatch, cells)) or (needed and all(cells[n] for n in needed)):
-        return False
-    labels = {*needed, *(found[name] for name in _LABELS if name in found)}
-    others = {trimmed(cell) for n in labels for cell in set(flat[n:-width:width])}
-    texts = [cells[n] for n in labels if cells[n].strip("-–—")]
-    is_an_action = "action" in found and texts == [cells[found["action"]]]
-    return not is_an_action and all(TOTAL.fullmatch(x) and x not in others for x in texts)
