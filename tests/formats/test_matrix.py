@@ -193,3 +193,42 @@ def test_the_matrix_of_a_model_is_that_model(tmp_path_factory, model, draw):
     path = tmp_path_factory.getbasetemp() / "matrix.csv"
     path.write_text("\n".join(",".join(map(str, line)) for line in lines))
     assert read_model(path).rows == SMDP(rows).rows
+
+
+ROWS = "{} .5 .5 0 / {} 0 0 1 / {} 1 0 0"
+
+
+@pytest.mark.parametrize(
+    ("header", "rows", "states"),
+    [
+        ("[,1] [,2] [,3]", "[1,] [2,] [3,]", "1 2 3"),
+        ("[,1] [,2] [,3]", "calm busy jam", "calm busy jam"),
+        ("calm busy jam", "[1,] [2,] [3,]", "calm busy jam"),
+        ("To_a To_b To_c", "From_a From_b From_c", "From_a From_b From_c"),
+        ("To_a To_b To_c", "From_a From_b From_c", "To_a To_b To_c"),
+        ("nach_a nach_b nach_c", "von_a von_b von_c", "von_a von_b von_c"),
+        ("a_tomorrow b_tomorrow c_tomorrow", "a b c", "a b c"),
+    ],
+)
+def test_rows_and_columns_whose_names_differ(gain, header, rows, states):
+    rewards = "state,reward / {},8 / {},3 / {},-5".format(*states.split())
+    assert gain(f"> P /      {header} / {ROWS.format(*rows.split())}", rewards) == GAIN
+
+
+def test_such_columns_go_by_their_names_and_not_their_order(gain):
+    text = ",jam (t+1),calm (t+1),busy (t+1) / calm,0,.5,.5 / busy,1,0,0 / jam,0,1,0"
+    assert gain(text) == GAIN
+
+
+def test_a_matrix_that_r_printed_in_blocks(gain):
+    with pytest.raises(SmdpRefError, match=r"write\.csv"):
+        gain("     [,1] / [1,] .5 / [2,] 1 /      [,2] / [1,] .5 / [2,] 0")
+    assert gain('"","V1","V2" / "1",.5,.5 / "2",1,0', "state,reward / 1,3 / 2,6") == 4
+
+
+@pytest.mark.parametrize(
+    ("corner", "gap"), [("from \\ to", "\t"), ("from to", "\t"), ("from \\ to", "  ")]
+)
+def test_a_corner_of_several_words(gain, corner, gap):
+    text = "|P|Q|R|cost / P|0|1|0|3 / Q|0|0|1|6 / R|1|0|0|3"
+    assert gain(corner + text.replace("|", gap), None) == -4

@@ -34,6 +34,8 @@ class Part(NamedTuple):
     leftovers: Leftovers
     scales: Mapping[str, Fraction] = {}
     """By what to multiply those columns that are in another unit of time than the model."""
+    aliases: Mapping[str, str] = {}
+    """Other names by which a second table may call its states."""
 
 
 def settled(parts: Sequence[Part], own: Collection[str], minimise: bool) -> list[Part]:
@@ -51,14 +53,14 @@ def _with_accruing(parts: Sequence[Part], own: Collection[str]) -> list[Part]:
     paying = [part for part in parts if part.table.cells.keys() & MONEY]
     if not paying or not (base or present & {*clock.CLOCKS}):
         return list(parts)
-    table, leftovers, _ = paying[-1]
+    table, leftovers, *_ = paying[-1]
     lumps = (x for x in ("reward", "cost") if x in table.cells and x not in leftovers.named)
     rates = {x: f"{x}_rate" for x in lumps if clock.accrues(table, leftovers.form, x, base)}
     renamed = table._replace(
         headings={rates.get(name, name): each for name, each in table.headings.items()},
         cells={rates.get(name, name): each for name, each in table.cells.items()},
     )
-    return [Part(renamed, leftovers) if part is paying[-1] else part for part in parts]
+    return [part._replace(table=renamed) if part is paying[-1] else part for part in parts]
 
 
 def _without_idle(parts: Sequence[Part], own: Collection[str], minimise: bool) -> Iterator[Part]:

@@ -31,6 +31,8 @@ def refuse_by_content(path: FilePath, start: str) -> None:
         what, remedy = "is a hierarchical model in the .hmp format", _AS_A_TABLE
     elif '"jani-version"' in start:
         what, remedy = "is JANI source", "have Storm export it as a .drn file"
+    elif len(re.findall(r"(?m)^ +\[,\d+\]", start)) > 1:
+        what, remedy = "is a matrix that R has printed in blocks", "save it with write.csv"
     elif re.search(_PRISM, start):
         what, remedy = (
             "is PRISM source",

@@ -187,9 +187,9 @@ def _melted(wide: Wide, rows: Sequence[Row], whole: int) -> Part:
             owners.append(n)
             targets.append(target)
             cells.append(wide.table.cells[TO + target][n] if moves else "0")
-    table, leftovers, _ = wide.without_entries().only(owners)
+    table, leftovers, _, aliases = wide.without_entries().only(owners)
     weight = "probability" if whole else "rate"
     headings = {name: table.headings.get(name, name) for name in table.cells}
     headings |= {"next_state": "next_state", weight: "entry (%)" if whole == 100 else weight}
     columns = {**table.cells, "next_state": targets, weight: cells}
-    return Part(table._replace(headings=headings, cells=columns), leftovers)
+    return Part(table._replace(headings=headings, cells=columns), leftovers, aliases=aliases)

@@ -1,6 +1,6 @@
 """The columns of a transition matrix, as they stand in its file."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import cache
 from typing import NamedTuple
 
@@ -9,7 +9,7 @@ from smdp_ref.formats.models.amounts import MONEY, NO_TIME
 from smdp_ref.formats.tables.delimited import body, trimmed
 from smdp_ref.formats.tables.headings import Form, positions
 from smdp_ref.formats.tables.ignored import Leftovers
-from smdp_ref.formats.tables.matrix_layout import FROM, Layout, layout
+from smdp_ref.formats.tables.matrix_layout import FROM, R_ROW, Layout, layout
 from smdp_ref.formats.tables.table import Located, Table, picked
 
 MATRIX = Form(
@@ -28,13 +28,15 @@ class Wide(NamedTuple):
     table: Table
     leftovers: Leftovers
     targets: Sequence[str]
+    aliases: Mapping[str, str]
+    """From what the rows and the columns are called to the states' names."""
 
     def only(self, rows: Sequence[int]) -> "Wide":
         """With these rows, which may repeat."""
         cells = {name: [column[n] for n in rows] for name, column in self.table.cells.items()}
         table = self.table._replace(lines=[self.table.lines[n] for n in rows], cells=cells)
         ignored = [(name, [column[n] for n in rows]) for name, column in self.leftovers.ignored]
-        return Wide(table, self.leftovers._replace(ignored=ignored), self.targets)
+        return self._replace(table=table, leftovers=self.leftovers._replace(ignored=ignored))
 
     def without_entries(self) -> "Wide":
         """With only the labels and the amounts."""
@@ -76,12 +78,15 @@ def read_wide(place: Located) -> Wide:
         found["state"] = shape.state
         table, leftovers = picked(place, MATRIX, found, unknown, (lines, flat))
         states = [names[label] for label in table.cells["state"]]
-    return Wide(table._replace(cells={**table.cells, "state": states}), leftovers, targets)
+    aliases = {header[position]: names[label] for position, label in shape.targets.items()}
+    aliases |= names | {name: name for name in names.values()}
+    return Wide(table._replace(cells={**table.cells, "state": states}), leftovers, targets, aliases)
 
 
 def _check_square(place: Located, shape: Layout, spare: Sequence[list[str]], count: int) -> None:
     """For rows without names. A `spare` column may only number them, or it could name them."""
     numberings = [[str(n + start) for n in range(count)] for start in (0, 1)]
+    numberings.append([f"[{n + 1},]" for n in range(count)])
     is_labelled = any(any(column) and column not in numberings for column in spare)
     # With no header at all, the first row of numbers is taken for one.
     headings = list(shape.targets.values())
@@ -102,7 +107,7 @@ def _is_decimal(cell: str) -> bool:
 
 
 def _names(shape: Layout, grid: Sequence[Sequence[str]]) -> dict[str, str]:
-    """For each label of a row, its state's name. That of `From_Up` is `Up`."""
+    """For each label of a row, its state's name. That of `From_Up` is `Up`, and of `[1,]` is 1."""
     if shape.state is None:
         return {label: label for label in shape.targets.values()}
     labels = {row[shape.state] for row in grid}
@@ -110,4 +115,4 @@ def _names(shape: Layout, grid: Sequence[Sequence[str]]) -> dict[str, str]:
         return {
             label: FROM.sub("", label, count=1) if FROM.match(label) else label for label in labels
         }
-    return {label: label for label in labels}
+    return {label: number[1] if (number := R_ROW.fullmatch(label)) else label for label in labels}

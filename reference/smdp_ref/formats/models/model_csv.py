@@ -48,6 +48,12 @@ def model_part(path: FilePath, content: bytes, choices: Choices, needs_money: bo
         # Other formats hold matrices too, but not the whole of their model in one.
         foreign.refuse_by_content(path, start_of(content))
         return matrix_part(_located_matrix(path, content, choices, error), needs_money)
+    if place.header.separator == " " and "\t" in start_of(content):
+        # Between tabs, the corner `from / to` and a state P would pass for three headings.
+        with suppress(HeaderError):
+            matrix = located(path, content, MATRIX, choices._replace(sheet=None))
+            if (matrix.header.separator, matrix.header.line) == ("\t", place.header.line):
+                return matrix_part(matrix, needs_money)
     if _is_lettered_matrix(place, form):
         return matrix_part(place, needs_money)
     return Part(*by_headings(place, form))

@@ -134,7 +134,7 @@ def _joined(
         if numbers.keys() & MONEY:
             paying = parts[0], numbers
     if second:
-        numbers = by_transition(parts[-1], model)
+        numbers = by_transition(parts[-1], model, parts[0].aliases)
         if "time" in numbers:
             model = with_times(model, numbers["time"])
         if numbers.keys() & MONEY:

@@ -1,5 +1,6 @@
 """A table of amounts or times: by state, by state and action, or by transition."""
 
+from collections.abc import Mapping
 from fractions import Fraction
 
 from smdp_ref.formats.errors import FileError, excerpt, warn
@@ -65,9 +66,17 @@ def _as_a_matrix(place: Located) -> FileError:
     )
 
 
-def by_transition(part: Part, source: Source) -> dict[str, list[Fraction]]:
+def by_transition(
+    part: Part, source: Source, aliases: Mapping[str, str]
+) -> dict[str, list[Fraction]]:
     """Its numbers, with an entry for each of the model's transitions. Times are scaled."""
-    table = tidied(part.table, {name: set(getattr(source.given, name)) for name in LABELS})
+    cells = dict(part.table.cells)
+    for name in cells.keys() & {"state", "next_state"} if aliases else ():
+        cells[name] = [aliases.get(label, label) for label in cells[name]]
+    table = tidied(
+        part.table._replace(cells=cells),
+        {name: set(getattr(source.given, name)) for name in LABELS},
+    )
     numbers = numbers_of(table)
     rows = _matched(table, source)
     if "time" in numbers:

@@ -46,7 +46,9 @@ def trimmed(cell: str) -> str:
 
 
 def _lines(text: str, separator: str) -> Iterator[str]:
-    return io.StringIO(text.replace("\t", " ") if separator == " " else text, newline=None)
+    if separator == " ":  # A corner such as `from \ to` is one cell.
+        text = text.replace("\t", " ").replace(" \\ ", "\\")
+    return io.StringIO(text, newline=None)
 
 
 def _candidates(text: str, separators: str) -> Iterator[Header]:

@@ -2,10 +2,10 @@
 
 import re
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from fractions import Fraction
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from smdp_ref.formats.tables.headings import Form, claims
 
@@ -17,9 +17,12 @@ _WHOLE = re.compile(r"(-?\d+)(?:[.,]0+)?")
 _NUMBER = re.compile(r"\W*\d[\d\WeE]*")
 _BY_R = re.compile(r"[xv](\d+)")
 """R will not begin a heading with a digit."""
+R_ROW, R_COLUMN = re.compile(r"\[(\d+),\]"), re.compile(r"\[,(\d{1,9})\]")
+"""R prints these where a matrix has no names."""
 _ROUGHLY = 0.02
 _LABELS_WITHIN = 15
 """So many columns from either edge."""
+_Place = TypeVar("_Place")
 
 
 class Layout(NamedTuple):
@@ -56,7 +59,32 @@ def _matches(headings: Mapping[int, str], labels: Sequence[str]) -> dict[int, st
     for position, heading in headings.items():
         if position not in found and _key(heading) in by_key:
             found[position] = by_key[_key(heading)]
-    return dict(sorted(found.items()))
+        elif (number := R_COLUMN.fullmatch(heading)) and 0 < int(number[1]) <= len(labels):
+            found[position] = labels[int(number[1]) - 1]
+    return dict(sorted(found.items())) or _matches_but_for_a_word(headings, by_key)
+
+
+def _matches_but_for_a_word(
+    headings: Mapping[int, str], by_key: Mapping[str, str]
+) -> dict[int, str]:
+    """As the rows `wet today` and `dry today` go with `wet tomorrow` and `dry tomorrow`."""
+    keys = {position: _key(heading) for position, heading in headings.items()}
+    for cores in _cores({label: key for key, label in by_key.items()}):
+        label_of = {core: label for label, core in cores.items()}
+        for own in _cores(keys) if len(label_of) == len(by_key) > 1 else ():
+            found = {position: label_of[core] for position, core in own.items() if core in label_of}
+            if len(found) > 1:
+                return found
+    return {}
+
+
+def _cores(keys: Mapping[_Place, str]) -> Iterator[Mapping[_Place, str]]:
+    """As they are, and then those with the commonest first or last word, without it."""
+    yield keys
+    for form in r"(?P<word>\S+) (?P<core>.+)", r"(?P<core>.+) (?P<word>\S+)":
+        split = {place: found for place, key in keys.items() if (found := re.fullmatch(form, key))}
+        for word, _ in Counter(each["word"] for each in split.values()).most_common(1):
+            yield {place: each["core"] for place, each in split.items() if each["word"] == word}
 
 
 def _is_matrix(
