@@ -29,9 +29,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
-    classes, names = read_for_limits(options.fares, fare_choices(options))
+    (classes, names), has_demand = read_for_limits(options.fares, fare_choices(options))
     levels, limits = protection_levels(classes), emsr_b(classes, options.capacity)
     raw, aggregates = raw_protection_levels(classes), _aggregate_fares(classes)
+    if not has_demand:
+        aggregates[0] = None
     demand = "Poisson" if classes[0].sd is None else "normal"
     if options.json:
         print_json(
@@ -57,6 +59,8 @@ def run(options: argparse.Namespace) -> int:
         "protection\nlevel": ["-", *(decimal(round(level, 4)) for level in levels)],
         "booking\nlimit": [str(limit) for limit in limits],
     }
+    if not has_demand:
+        columns["demand"][0] = columns["aggregate\ndemand"][0] = "-"
     title = f"EMSR-b for {options.capacity} seats and {demand} demand"
     print_table(title, list(columns), zip(*columns.values(), strict=True))
     print_lines(

@@ -17,7 +17,7 @@ from smdp_ref.formats.tables.money_units import check_one_unit_of_money
 from smdp_ref.formats.tables.numbers import read_numbers, shows_decimals
 from smdp_ref.formats.tables.summaries import claimed_by
 from smdp_ref.formats.tables.table import Choices, Table, checked_choices, filled, gathered
-from smdp_ref.formats.tables.totals import fares_without_totals
+from smdp_ref.formats.tables.totals import NOTHING, fares_without_totals, quiet_numbers
 from smdp_ref.formats.tables.unit_words import size_of
 from smdp_ref.formats.text import FilePath, read_bytes
 from smdp_ref.paper.errors import InvalidFaresError
@@ -71,14 +71,24 @@ def read_named_fares(
     """The same, with their names."""
     table = _one_flight(path, checked_choices(encoding, columns, sheet))
     check_one_unit_of_money(table, _MONEY)
-    return _named(table)
+    return _named(filled(table, may_be_empty=["class"]))
 
 
-def read_for_limits(path: FilePath, choices: Choices) -> NamedFares:
-    """For EMSR-b alone, which does not need the penalties."""
+def read_for_limits(path: FilePath, choices: Choices) -> tuple[NamedFares, bool]:
+    """For EMSR-b, which needs neither the penalties nor the demand of the cheapest class.
+
+    Also whether that demand is given. If not, it is 0 here.
+    """
     table = _one_flight(path, choices)
     check_one_unit_of_money(table, _MONEY, are_added=False)
-    return _named(table)
+    fares = quiet_numbers(table, "fare")
+    cells, has_demand = dict(table.cells), True
+    if fares and fares.count(min(fares)) == 1:
+        row = fares.index(min(fares))
+        has_demand = cells["mean_demand"][row] not in NOTHING
+        for name in (name for name in _DEMAND if name in cells and cells[name][row] in NOTHING):
+            cells[name] = [*cells[name][:row], "0", *cells[name][row + 1 :]]
+    return _named(filled(table._replace(cells=cells), may_be_empty=["class"])), has_demand
 
 
 def _named(table: Table) -> NamedFares:
@@ -116,7 +126,7 @@ def _one_flight(path: FilePath, choices: Choices) -> Table:
     ]
     table = fares_without_totals(table, _names(table, [cells for _, cells in unused]))
     check_one_flight(table, unused)
-    return filled(table, may_be_empty=["class"])
+    return table
 
 
 def _check_counts(table: Table) -> None:
