@@ -4,6 +4,8 @@ from pathlib import Path
 
 import pytest
 
+from tests.benchmarks.models import LINKS, linked, model_text
+
 
 def saved(text, name="m.csv"):
     Path(name).write_text(text.replace(" / ", "\n"), "utf-8")
@@ -19,3 +21,53 @@ def test_emsr_needs_no_demand_for_the_cheapest_class(cli, gaps):
     assert cli("airline", fares, "--capacity", 90, "--bump-penalty", 300).status == 2
     dearest = saved(f"class,fare,mean,sd / early,100,40,12 / late,200,{gaps}")
     assert cli("emsr", dearest, "--capacity", 90).status == 2
+
+
+@pytest.mark.parametrize(
+    "headings",
+    ["loading time,driving time", "loading (h),driving (h)", "time (loading),time (driving)",
+     "setup time,time"],
+)  # fmt: skip
+def test_a_time_in_two_columns_is_to_be_added_up(cli, headings):
+    err = cli("solve", saved(f"from,to,p,reward,{headings} / a,b,1,90,1,3 / b,a,1,10,0,6")).err
+    assert "add them up in one column" in err or "add it to that column" in err
+    assert "is the time" not in err
+    added = saved("from,to,p,reward,time / a,b,1,90,4 / b,a,1,10,6")
+    assert cli("solve", added, "--json").json["gain"]["a"] == "10"
+
+
+@pytest.mark.parametrize(
+    ("header", "hill", "coast"),
+    [
+        ("id,from,to,p,reward,site", "1,a,b,1,8,hill / 2,b,a,1,2,hill", "3,a,a,1,9,coast"),
+        ("from,action,to,p,reward,site", "a,x,b,1,8,hill / b,x,a,1,2,hill", "a,x,a,1,9,coast"),
+        ("site,state,a,b,reward", "hill,a,0,1,8 / ,b,1,0,2", "coast,a,1,0,9 / ,b,1,0,0"),
+    ],
+)
+def test_stacked_chains_are_to_be_split(cli, header, hill, coast):
+    ran = cli("solve", saved(f"{header} / {hill} / {coast}"))
+    assert ran.status == 2
+    assert "the column 'site' tells apart: 'hill', 'coast'" in ran.err
+    assert "split the file" in ran.err
+    assert cli("solve", "m.csv", "--column", "site=action", "--json").json["gain"]["a"] == "9"
+    assert cli("solve", saved(f"{header} / {hill}"), "--json").json["gain"]["a"] == "5"
+
+
+@pytest.mark.parametrize("spread", [",0.02,0.02,", ",(0.02),(0.02),"])
+def test_rows_of_standard_deviations_are_to_be_deleted(cli, spread):
+    text = f",a,b,reward / a,.5,.5,3 / {spread} / b,1,0,6 / {spread}"
+    err = cli("solve", saved(text)).err
+    assert "line 3" in err
+    assert "standard deviations or other notes, delete them" in err
+    assert cli("solve", saved(text.replace(f" / {spread}", "")), "--json").json["gain"]["a"] == "4"
+
+
+def test_a_model_too_large_to_discount_is_not_sent_to_floats(cli, monkeypatch):
+    monkeypatch.setattr("smdp_ref.fast.limits.MAX_EXACT_WORK", 0.001)
+    words = "solve", "m.csv", "--discount", 0.5
+    saved(model_text(linked(LINKS["random"], 70)))
+    for ran in cli(*words), cli(*words, "--rho", 0):
+        assert (ran.status, "--float" in ran.err) == (2, False)
+    assert "merge similar states" in cli(*words).err
+    saved(model_text(linked(LINKS["random"], 10)))
+    assert cli(*words).status == 0

@@ -11,7 +11,12 @@ from smdp_ref.cli.numerals import decimal, exact_and_decimal, storable
 from smdp_ref.cli.patience import notice_if_slow
 from smdp_ref.cli.verdicts import action_columns, by_state, initial_content, named_ties
 from smdp_ref.formats.models.labels import named_policy
-from smdp_ref.paper.errors import InvalidDiscountError, InvalidParameterError, UndefinedError
+from smdp_ref.paper.errors import (
+    InvalidDiscountError,
+    InvalidParameterError,
+    TooLargeError,
+    UndefinedError,
+)
 from smdp_ref.paper.model import SMDP
 from smdp_ref.paper.scalars import rational
 from smdp_ref.study.assessment import optimum
@@ -76,7 +81,14 @@ def _check_sign(model: SMDP, rho: Fraction) -> None:
 
 
 def _best_gain(model: SMDP) -> Fraction:
-    gain = routes.solve(model).gain
+    try:
+        gain = routes.solve(model).gain
+    except TooLargeError as error:  # Its own advice is --float, which does not go with --discount.
+        raise TooLargeError(
+            f"an exact solve of these {len(model.states):,} states would take too long, and "
+            "Equation (2) is only solved exactly; merge similar states, or round the probabilities",
+            error.value,
+        ) from None
     if min(gain) != max(gain):
         raise UndefinedError(
             "the best gain depends on the start state, so there is no one ρ*; "

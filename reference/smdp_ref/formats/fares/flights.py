@@ -5,8 +5,8 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 
 from smdp_ref.formats.errors import FileError, excerpt, warn
+from smdp_ref.formats.tables.delimited import unmerged
 from smdp_ref.formats.tables.headings import plain
-from smdp_ref.formats.tables.rows import unmerged
 from smdp_ref.formats.tables.table import Table
 
 _FLIGHT = re.compile(

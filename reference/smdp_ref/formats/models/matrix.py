@@ -8,11 +8,10 @@ from smdp_ref.formats.models import matrix_sums
 from smdp_ref.formats.models.amounts import MONEY, Part
 from smdp_ref.formats.models.matrix_columns import MATRIX, TO, Wide, read_wide
 from smdp_ref.formats.models.matrix_sums import NEAR, Row
-from smdp_ref.formats.tables.delimited import trimmed
+from smdp_ref.formats.tables.delimited import trimmed, unmerged
 from smdp_ref.formats.tables.headings import misspelt
 from smdp_ref.formats.tables.matrix_layout import BLANK
 from smdp_ref.formats.tables.numbers import read_numbers
-from smdp_ref.formats.tables.rows import unmerged
 from smdp_ref.formats.tables.summaries import Candidate, Column, Verdict, claimed_by, verdict
 from smdp_ref.formats.tables.table import Located, Table
 from smdp_ref.formats.tables.totals import quiet_numbers
@@ -65,7 +64,8 @@ def _check_one_matrix(wide: Wide) -> None:
         if is_header and state not in wide.targets and set(wide.targets) - {"0", "1"}:
             raise FileError(
                 f"{table.place(row)}: a second matrix begins here. If each is for an action, put "
-                "all rows under one header, with an action column"
+                "all rows under one header, with an action column. If they are separate models, "
+                "split the file"
             )
 
 
@@ -130,20 +130,28 @@ def _has_own_sum(row: Row, column: str) -> bool:
 
 
 def _check_distinct(wide: Wide, rows: Sequence[Row]) -> None:
-    seen = set()
-    for row in rows:
-        if (row.state, row.action) in seen:
-            if "action" in wide.table.cells:
-                remedy = f" for action {excerpt(row.action)}"
-            else:
-                remedy = (
-                    ". If its rows are actions, head their column with action, or name it with "
-                    "--column HEADING=action"
-                )
-            raise FileError(
-                f"{row.place}: state {excerpt(row.state)} has a second row{remedy}", row.state
+    keys, seen = [(row.state, row.action) for row in rows], set()
+    for row, key, name in zip(rows, keys, wide.table.cells["state"], strict=True):
+        if key not in seen:
+            seen.add(key)
+            continue
+        if name or abs(row.total - rows[0].total) < NEAR:
+            wide.leftovers.check_one_model(keys, [1] * len(keys))
+        if not name:
+            remedy = (
+                ", with no name. If such rows hold standard deviations or other notes, delete "
+                "them. If they are other actions, name each in a column headed action"
             )
-        seen.add((row.state, row.action))
+        elif "action" in wide.table.cells:
+            remedy = f" for action {excerpt(row.action)}"
+        else:
+            remedy = (
+                ". If its rows are actions, name each in a column headed action. If they are of "
+                "separate models, split the file"
+            )
+        raise FileError(
+            f"{row.place}: state {excerpt(row.state)} has a second row{remedy}", row.state
+        )
 
 
 def _mention_columnless(wide: Wide, rows: Sequence[Row]) -> None:

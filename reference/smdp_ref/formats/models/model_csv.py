@@ -14,7 +14,7 @@ from smdp_ref.formats.models.matrix import matrix_part
 from smdp_ref.formats.models.matrix_columns import MATRIX
 from smdp_ref.formats.models.source import ONLY_ACTION, Source
 from smdp_ref.formats.tables import suspicions
-from smdp_ref.formats.tables.delimited import HeaderError, first_layout
+from smdp_ref.formats.tables.delimited import HeaderError, first_layout, unmerged
 from smdp_ref.formats.tables.headings import (
     IGNORE,
     Form,
@@ -24,7 +24,7 @@ from smdp_ref.formats.tables.headings import (
     plain,
     resembles,
 )
-from smdp_ref.formats.tables.rows import tidied, unmerged
+from smdp_ref.formats.tables.rows import tidied
 from smdp_ref.formats.tables.table import Choices, Located, Table, by_headings, located
 from smdp_ref.formats.tables.totals import LABELS
 from smdp_ref.formats.text import FilePath, start_of
@@ -114,9 +114,18 @@ def table_source(
         [Fraction(1)] * count, table.place,
     )  # fmt: skip
     source = Source(given, states, None, has_rates, frozenset(), _flags(table))
+    if part.leftovers.ignored and not has_rates and table.lines[0] == part.table.lines[0]:
+        _check_one_model(given, part)
     if "action" not in table.cells:
         _check_is_chain(source, part)
     return source, numbers
+
+
+def _check_one_model(given: Transitions, part: Part) -> None:
+    keys = list(zip(given.state, given.action, strict=True))
+    shares = [*map(float, given.probability)]
+    if sum(shares) > len(set(keys)) + 0.9:
+        part.leftovers.check_one_model(keys, shares)
 
 
 def _check_is_chain(source: Source, part: Part) -> None:
@@ -139,7 +148,7 @@ def _check_is_chain(source: Source, part: Part) -> None:
         if len(pairs) > len(dict(pairs)) and not resembles(plain(heading), "time"):
             raise FileError(
                 f"{lacks}. If {excerpt(heading)} is the action, give --column HEADING=action; "
-                "for a Markov chain, HEADING=ignore"
+                "if it tells separate chains apart, split the file; for one chain, HEADING=ignore"
             )
     warn(f"{part.table.path}: with no action column, it is a Markov chain")
 

@@ -6,7 +6,7 @@ import logging
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from itertools import islice
 from operator import itemgetter
@@ -43,6 +43,15 @@ class HeaderError(FileError):
 def trimmed(cell: str) -> str:
     """Without the spaces around it, and with its accents composed."""
     return unicodedata.normalize("NFC", cell.strip().strip("\u200b"))
+
+
+def unmerged(column: Sequence[str], may_be: Callable[[int], bool] = lambda _: True) -> list[str]:
+    """A merged cell is saved in its first row only."""
+    cells = list(column)
+    for row in range(1, len(cells)):
+        if not cells[row] and may_be(row):
+            cells[row] = cells[row - 1]
+    return cells
 
 
 def _lines(text: str, separator: str) -> Iterator[str]:

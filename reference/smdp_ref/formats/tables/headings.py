@@ -57,6 +57,7 @@ _REMARKS = {
     if " " in other
 }
 """A word that can begin a column's name, as `expected` and `net` can, is no unit."""
+_ADDITIVE = "time", "reward", "cost", "reward_rate", "cost_rate"
 _LONGEST = 200
 
 
@@ -172,11 +173,10 @@ def positions(
     for name, ((rank, first), *others) in ranked.items():
         if others and others[0][0] == rank and name != "class":
             both = f"{excerpt(header[first])} and {excerpt(header[others[0][1]])}"
-            raise FileError(
-                f"{where}: the column {name} is there twice, as {both}; "
-                f"choose with {form.naming(name)}",
-                name,
-            )
+            remedy = f"choose with {form.naming(name)}"
+            if name in _ADDITIVE:
+                remedy = f"if both count, add them up in one column and one unit, or else {remedy}"
+            raise FileError(f"{where}: the column {name} is there twice, as {both}; {remedy}", name)
         if rank > 1 and form.optional.get(name):
             warn(f"{where}: read the column {excerpt(header[first])} as {name}")
     found = {name: ranked[name][0][1] for name in ranked}

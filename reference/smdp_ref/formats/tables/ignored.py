@@ -1,10 +1,12 @@
 """What to say of a column that is left out. Obeying the advice must never make an answer wrong."""
 
 import re
+from collections import defaultdict
 from collections.abc import Collection, Mapping, Sequence
 from typing import NamedTuple
 
 from smdp_ref.formats.errors import FileError, excerpt, warn
+from smdp_ref.formats.tables.delimited import trimmed, unmerged
 from smdp_ref.formats.tables.headings import (
     IGNORE,
     Form,
@@ -15,6 +17,7 @@ from smdp_ref.formats.tables.headings import (
     transposed,
 )
 
+_ROUGHLY = 0.02
 _STANDS_FOR = {"rate": ["time"], "variance": ["sd"]}
 _CANCELLING = "cancel|cxl|storn|annul"
 _MONEY = "fee|pen|charge|cost|geb|frais|amount"
@@ -41,7 +44,9 @@ def _could_be(name: str, cells: Sequence[str]) -> bool:
     values = [float(x[1].replace(",", ".")) / (100 if x[2] else 1) for x in found if x]
     if len(values) < len(cells) or not values:
         return False
-    return {"time": min(values) > 0, "cancel_probability": max(values) < 1}.get(name, True)
+    return {"time": min(values) >= 0 < max(values), "cancel_probability": max(values) < 1}.get(
+        name, True
+    )
 
 
 class Leftovers(NamedTuple):
@@ -75,7 +80,7 @@ class Leftovers(NamedTuple):
                         heading,
                     )
         if self.ignored:
-            _report_ignored(self, missing)
+            _report_ignored(self, missing, found)
         for heading, cells in self.ignored[:10]:
             name = _amount_meant(heading)
             if name in absent and _could_be(name, cells[:20]):
@@ -83,6 +88,26 @@ class Leftovers(NamedTuple):
                     f"{self.where}: {excerpt(heading)} looks like money, and does not count. "
                     f"If it is still to be counted, give {self.form.naming(name)}"
                 )
+
+    def check_one_model(self, keys: Sequence[object], shares: Sequence[float]) -> None:
+        """Refuse stacked models. In each, the `shares` of the rows with one key sum to 1."""
+        found = []
+        for heading, cells in self.ignored:
+            values = unmerged([*map(trimmed, cells[: len(keys)])])
+            sums = defaultdict[tuple[object, str], float](float)
+            for key, value, share in zip(keys, values, shares, strict=True):
+                sums[key, value] += share
+            if all(abs(each - 1) < _ROUGHLY for each in sums.values()):
+                found.append((len(set(values)), heading, list(dict.fromkeys(values))))
+        if found:
+            _, heading, values = min(found)
+            raise FileError(
+                f"{self.where}: a state is described several times, which the column "
+                f"{excerpt(heading)} tells apart: {', '.join(map(excerpt, values[:5]))}. If these "
+                "are separate models, split the file, and give each its own. If they are choices, "
+                f"give {self.form.naming('action')}",
+                heading,
+            )
 
 
 def _amount_meant(heading: str) -> str:
@@ -98,9 +123,18 @@ def _amount_meant(heading: str) -> str:
     return ""
 
 
-def _report_ignored(leftovers: Leftovers, missing: Mapping[str, str]) -> None:
+def _report_ignored(
+    leftovers: Leftovers, missing: Mapping[str, str], found: Collection[str]
+) -> None:
     where, form, ignored, *_ = leftovers
     notes = [f"With no {name} column, {text}." for name, text in missing.items()]
+    times = [heading for heading, cells in ignored if _points_to("time", heading, cells[:20])]
+    shown = " and ".join(map(excerpt, times[:5]))
+    if "time" in missing and len(times) > 1:
+        notes.append(f"If {shown} are parts of the time, add them up in one column headed time.")
+        missing = {name: text for name, text in missing.items() if name != "time"}
+    elif times and "time" in found:
+        notes.append(f"If {shown} is not yet in the time, add it to that column.")
     for heading, cells in ignored:
         notes += _notes(heading, cells[:20], missing, form)[:1]
     listed = ", ".join(excerpt(heading) for heading, _ in ignored[:10])
@@ -113,5 +147,12 @@ def _notes(heading: str, cells: Sequence[str], missing: Mapping[str, str], form:
     return known + [
         f"If {shown} is the {name}, give {form.naming(name)}."
         for name in missing
-        if name in _HINTS and re.search(_HINTS[name], key) and _could_be(name, cells)
+        if _points_to(name, heading, cells)
     ]
+
+
+def _points_to(name: str, heading: str, cells: Sequence[str]) -> bool:
+    said = stated_by(heading)
+    by_unit = name == "time" and said.unit and not (said.is_per_time or said.currencies)
+    by_word = name in _HINTS and re.search(_HINTS[name], plain(heading[:200]))
+    return bool(by_unit or by_word) and _could_be(name, cells)

@@ -1,8 +1,9 @@
 """The rows of any table by state: a model, its rewards, or a policy."""
 
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Collection, Mapping
 
 from smdp_ref.formats.errors import warn
+from smdp_ref.formats.tables.delimited import unmerged
 from smdp_ref.formats.tables.table import Table, filled
 from smdp_ref.formats.tables.totals import states_without_totals
 
@@ -19,12 +20,3 @@ def tidied(table: Table, known: Mapping[str, Collection[str]]) -> Table:
     if gapped := {name: unmerged(column) for name, column in labels.items() if "" in column}:
         warn(f"{table.path}: an empty state or action was taken to be the one above it")
     return filled(table._replace(cells=cells | gapped), may_be_empty=["done"])
-
-
-def unmerged(column: Sequence[str], may_be: Callable[[int], bool] = lambda _: True) -> list[str]:
-    """A merged cell is saved in its first row only."""
-    cells = list(column)
-    for row in range(1, len(cells)):
-        if not cells[row] and may_be(row):
-            cells[row] = cells[row - 1]
-    return cells
