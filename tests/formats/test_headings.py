@@ -78,6 +78,8 @@ def test_an_unknown_unit_equals_itself(gain, per, unit):
         ("reward|cost ($/h)|time (1/4 h)", "1/"),
         ("revenue ($MM)|cost ($/h)|time (h)", "MM"),
         ("revenue (lakh)|cost (₹/h)|time (h)", "lakh"),
+        ("revenue (hours)|cost ($/h)|time (h)", "hour"),
+        ("reward|cost ($/2.0005 h)|time (h)", "2.0005"),
         ("revenue (£)|cost (p/h)|time (h)", "p"),
     ],
 )

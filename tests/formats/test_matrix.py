@@ -106,6 +106,8 @@ def test_a_generator_holds_rates(gain):
     rewards = "state,reward_rate / up,8 / down,0"
     assert gain("Q,up,down / up,-1,1 / down,3,-3", rewards) == 6
     assert gain("Q,up,down / up,-1,1 / down,0,0", rewards) == 0
+    hourly = rewards.replace("reward_rate", "revenue ($/h)")
+    assert gain("Q (1/day),up,down / up,-1,1 / down,3,-3", hourly) == 6 * 24
 
 
 @pytest.mark.parametrize(

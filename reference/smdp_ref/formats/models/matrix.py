@@ -1,5 +1,6 @@
 """Turn a transition matrix into a table with a row for each transition."""
 
+import re
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
 
@@ -9,7 +10,7 @@ from smdp_ref.formats.models.amounts import MONEY, Part
 from smdp_ref.formats.models.matrix_columns import MATRIX, TO, Wide, read_wide
 from smdp_ref.formats.models.matrix_sums import NEAR, Row
 from smdp_ref.formats.tables.delimited import trimmed, unmerged
-from smdp_ref.formats.tables.headings import misspelt
+from smdp_ref.formats.tables.headings import misspelt, stated_by
 from smdp_ref.formats.tables.matrix_layout import BLANK
 from smdp_ref.formats.tables.numbers import read_numbers
 from smdp_ref.formats.tables.summaries import Candidate, Column, Verdict, claimed_by, verdict
@@ -199,5 +200,8 @@ def _melted(wide: Wide, rows: Sequence[Row], whole: int) -> Part:
     weight = "probability" if whole else "rate"
     headings = {name: table.headings.get(name, name) for name in table.cells}
     headings |= {"next_state": "next_state", weight: "entry (%)" if whole == 100 else weight}
+    corner = headings["state"]
+    if not whole and re.search(r"[(\[]", corner) and stated_by(corner).unit:  # As in `Q (1/day)`
+        headings["rate"] = corner
     columns = {**table.cells, "next_state": targets, weight: cells}
     return Part(table._replace(headings=headings, cells=columns), leftovers, aliases=aliases)

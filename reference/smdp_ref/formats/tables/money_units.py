@@ -26,8 +26,9 @@ def check_one_unit_of_money(table: Table, names: Iterable[str], are_added: bool 
                 f"{both} are in different units of money, {' and '.join(sorted(signs))}; {_REMEDY}",
                 table.headings[other],
             )
-        if are_added and not are_same_words(first.of_amount, second.of_amount):
-            part = " ".join(first.of_amount or second.of_amount)
+        these, those = _unknown(table, one), _unknown(table, other)
+        if are_added and not are_same_words(these, those):
+            part = " ".join(these or those)
             raise FileError(
                 f"{both} may be in different units of money, as {excerpt(part)} is not understood. "
                 f"If it is a mere remark, delete it. If not, {_REMEDY}, and write that unit in "
@@ -43,7 +44,15 @@ def check_one_unit_of_money(table: Table, names: Iterable[str], are_added: bool 
 def has_own_scale(table: Table, name: str) -> bool:
     """Whether its heading may say that it is not in plain money."""
     stated = stated_by(table.headings[name])
-    return bool(stated.multiple != 1 or stated.is_percent or stated.of_amount)
+    return bool(stated.multiple != 1 or stated.is_percent or _unknown(table, name))
+
+
+def _unknown(table: Table, name: str) -> list[str]:
+    """What else it may be counted in. `cost (hours)` is counted in hours."""
+    stated = stated_by(table.headings[name])
+    if stated.unit and not (stated.is_per_time or name.endswith("_rate")):
+        return [*stated.of_amount, stated.unit.name]
+    return stated.of_amount
 
 
 def _currencies(table: Table, name: str) -> set[str]:

@@ -5,6 +5,7 @@ import unicodedata
 from collections.abc import Iterator
 from difflib import SequenceMatcher
 from fractions import Fraction
+from functools import lru_cache
 from typing import NamedTuple
 
 from smdp_ref.formats.currencies import CURRENCY
@@ -91,12 +92,13 @@ def size_of(text: str) -> Fraction | None:
     for form, size in _MULTIPLES.items():
         if re.fullmatch(form, digits):
             return size
-    digits = re.sub("[.,' ](?=000)", "", digits) if digits[:1] != "0" else digits
+    digits = re.sub("[.,' ](?=000(?![0-9]))", "", digits) if digits[:1] != "0" else digits
     if not re.fullmatch(r"10\^-?\d+|1e.*|(?:0?[.,]\d+|\d+(?:[.,]\d\d?)?)", digits, re.ASCII):
         return None
     return Fraction(digits.replace("10^", "1e").replace(",", ".")) or None
 
 
+@lru_cache(maxsize=1000)
 def is_like_a_unit(word: str) -> bool:
     """Whether it is spelt nearly as a unit of time is, ends in one, or is formed as `hourly` is.
 
