@@ -31,7 +31,7 @@ def gain(saved):
         ("cost ($/h incl. 20% VAT)", 1), ("cost ($ per 0.5 h)", F(1, 2)),
         ("cost per .5h", F(1, 2)), ("cost (€/1,5 h)", F(3, 2)), ("cost ($/30-minute)", F(1, 2)),
         ("cost ($/1,000 h)", 1000), ("cost ($/10³ h)", 1000), ("cost per million hours", 10**6),
-        ("Cost Per Day (USD)", 24), ("costPerDay", 24),
+        ("Cost Per Day (USD)", 24), ("costPerDay", 24), ("cost (hours/day)", 24),
     ],
 )  # fmt: skip
 def test_a_rate_keeps_its_multiple(gain, cost, hours):
@@ -80,6 +80,7 @@ def test_an_unknown_unit_equals_itself(gain, per, unit):
         ("revenue (lakh)|cost (₹/h)|time (h)", "lakh"),
         ("revenue (hours)|cost ($/h)|time (h)", "hour"),
         ("reward|cost ($/2.0005 h)|time (h)", "2.0005"),
+        ("reward|cost ($/s)|t / µs", "μs"),
         ("revenue (£)|cost (p/h)|time (h)", "p"),
     ],
 )

@@ -143,3 +143,7 @@ def test_read_table_skips_totals(saved):
     path = saved("part,kind,weight / a,x,2 / b,y,3 / Total,,5")
     table = read_table(path, Columns(["part", "kind"], ["weight"], []))
     assert table.cells["part"] == ["a", "b"]
+
+
+def test_a_class_without_a_name_whose_demand_alone_is_a_sum(saved):
+    assert len(read_fares(saved(f"class,fare,demand / {CLASSES} / ,70,45"))) == 4

@@ -35,7 +35,7 @@ def _unknown(name: str, heading: str) -> list[str]:
         if said.multiple != 1:
             words.append(readable(said.multiple))
     if name == "time":
-        words += said.of_amount
+        words += said.of_amount + [word for word in said.per if word in said.like_time]
         if said.is_per_time and said.has_number:  # But `t/s` is how physicists write seconds.
             words.append("1/")
     elif not (said.unit or said.is_per_time):

@@ -26,13 +26,8 @@ def say_how_read(parts: Sequence[Part], counted: Collection[str]) -> None:
         scaled = (name for name in CLOCKS if name in part.scales)
         others += [f"{name} = {term(part.table, name)}{_factor(part, name)}" for name in scaled]
     is_combined = len(money) > 1 or any(name in ACCRUING for name in money)
-    if (
-        notes
-        or others
-        or is_combined
-        or percentages(paying.table, money)
-        or _left_out(parts, money)
-    ):
+    is_converted = bool(others or percentages(paying.table, money))
+    if notes or is_combined or is_converted or _left_out(parts, money):
         formulas = [_reward(paying, money, _time(parts)), *others]
         give_account(paying.table, [*formulas, *_unit(parts)], notes)
 

@@ -75,33 +75,32 @@ def claimed_by(names: Sequence[str]) -> set[str]:
 def verdict(row: Candidate) -> Verdict:
     """A name alone never costs a row that could be data."""
     weights = row.columns[row.weight].others if row.weight in row.columns else []
-    fits = {
-        name: _fit(column, weights) for name, column in row.columns.items() if name != row.weight
-    }
-    found = set[str]().union(*(fit.kinds for fit in fits.values()))
-    leading = None
-    if row.weight in row.columns:
-        leading = fits[row.weight] = _fit(row.columns[row.weight], [])
-    kinds = leading.kinds if leading else found
+    fits = [_fit(each, [] if name == row.weight else weights) for name, each in row.columns.items()]
+    leading = dict(zip(row.columns, fits, strict=True)).get(row.weight, _Fit(set(), Fraction(1)))
     # Nobody puts the sum of the fares beside the mean of the demands.
-    needed = {"mean"} if leading and kinds == {"mean"} else {"mean", "sum"}
-    all_fit = bool(fits) and all(fit.kinds & needed for fit in fits.values())
-
-    if claimed := claimed_by(row.names):
-        is_total = any(map(_TOTAL.fullmatch, row.names))
-        if row.could_be_data:
-            is_shown = bool(leading and leading.odds > 1 and claimed & kinds)
-        else:
-            is_shown = is_total or bool(claimed & (kinds | found))
-        if all_fit or is_shown:
-            return Verdict.SUMMARY
-        return Verdict.UNSURE if is_total else Verdict.DATA
+    needed = {"mean"} if leading.kinds == {"mean"} else {"mean", "sum"}
+    all_fit = bool(fits) and all(fit.kinds & needed for fit in fits)
+    if claimed_by(row.names):
+        return Verdict.SUMMARY if all_fit else _by_name(row, leading, fits)
     if row.lacks_label:
-        # The mean of equal weights is what another row of data would have too.
-        is_telling = not (row.names and row.could_be_data) or len(set(weights)) != 1
-        is_shown = (leading and "sum" in kinds) or (all_fit and is_telling)
+        if not row.could_be_data:
+            is_shown = all_fit or "sum" in leading.kinds
+        else:  # The mean of equal weights is what another row of data would have too.
+            is_shown = all_fit and not (row.names and len(set(weights)) == 1 and needed == {"mean"})
         return Verdict.SUMMARY if is_shown else Verdict.DATA
-    return _by_odds(row, math.prod(fit.odds for fit in fits.values())) if all_fit else Verdict.DATA
+    return _by_odds(row, math.prod(fit.odds for fit in fits)) if all_fit else Verdict.DATA
+
+
+def _by_name(row: Candidate, leading: _Fit, fits: Sequence[_Fit]) -> Verdict:
+    """For a row that is called a summary, though not all of its numbers fit."""
+    claimed, is_total = claimed_by(row.names), any(map(_TOTAL.fullmatch, row.names))
+    if row.could_be_data:
+        is_shown = leading.odds > 1 and bool(claimed & leading.kinds)
+    else:
+        is_shown = is_total or any(claimed & fit.kinds for fit in fits)
+    if is_shown:
+        return Verdict.SUMMARY
+    return Verdict.UNSURE if is_total else Verdict.DATA
 
 
 def _by_odds(row: Candidate, odds: Fraction | int) -> Verdict:

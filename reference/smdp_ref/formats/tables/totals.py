@@ -54,15 +54,15 @@ def _judge_by_state(
     # NA and - mostly stand for nothing, but a state or an action may be called so.
     if not claimed_by(names) and (used.intersection(own.values()) or look_alikes(names, used)):
         return Verdict.DATA
-    columns = _columns(table, table.cells.keys() - {*labels, "done"}, row)
+    columns = _columns(table, [x for x in table.cells if x not in (*labels, "done")], row)
     lacks_label = len(names) < len(own)
-    # It may be a missing state's row under a wrong name, or a new action's without its next state.
-    is_lost = not lacks_label and not set(known.get("state", ())) <= set(rest.cells[labels[0]])
-    is_an_action = own.get("action") in names and "next_state" in own
     weight = "rate" if "rate" in columns else "probability"
-    could_be_data = (
-        is_an_action or (is_lost and not claimed_by(names)) or not (known or lacks_label)
-    )
+    if lacks_label:  # It may be a new action, whose next state was forgotten.
+        could_be_data = "next_state" in own and own.get("action") in names
+    elif known and claimed_by(names):
+        could_be_data = False
+    else:  # It may be the row of a state that has none, under a wrong name.
+        could_be_data = not known or not set(known["state"]) <= set(rest.cells["state"])
     return verdict(Candidate(names, used, columns, weight, lacks_label, could_be_data))
 
 

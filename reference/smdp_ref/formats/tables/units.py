@@ -143,7 +143,8 @@ def _like_time(term: _Term, name: str) -> Iterator[str]:
         could_divide = term.opener in ("per", "in") or position > 0
         is_doubtful = could_divide and (is_foreign or unit_words.abbreviates_a_unit(word))
         is_alike = (could_divide or len(word) > 3) and unit_words.is_like_a_unit(word)
-        if is_doubtful or is_alike or re.fullmatch("rate|p.", word):  # p is short for per.
+        is_per = any(word == f"p{unit[0]}" for unit in UNITS)  # As pa is per annum
+        if is_doubtful or is_alike or is_per or word.casefold() == "rate":
             yield word
         before = word
 
@@ -187,6 +188,9 @@ def _without_money(term: _Term, stated: Stated) -> list[Piece]:
 
 
 def _account_for_time(pieces: Sequence[Piece], is_divisor: bool, stated: Stated) -> None:
+    if is_divisor and stated.unit and not stated.is_per_time:  # As in `cost (hours/day)`
+        stated.of_amount.append(stated.unit.name)
+        stated.unit = None
     count = Fraction(1)
     is_inverse = any(kind == "inverse" or _is_adverb(kind, text) for kind, text in pieces)
     stated.is_per_time = stated.is_per_time or is_divisor or is_inverse
