@@ -32,7 +32,7 @@ def test_a_table_without_actions_is_a_chain(cli):
 @pytest.mark.parametrize("weight", ["probability", "rate"])
 def test_an_action_under_another_name_is_not_taken_for_a_chain(cli, weight):
     ran = cli("solve", saved(f"state,knob,next_state,{weight},reward\na,x,a,1,1\na,y,a,1,3"))
-    assert (ran.status, "HEADING=action" in ran.err) == (2, True)
+    assert (ran.status, "lacks action" in ran.err) == (2, True)
 
 
 @pytest.mark.parametrize(

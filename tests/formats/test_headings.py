@@ -80,7 +80,7 @@ def test_an_unknown_unit_equals_itself(gain, per, unit):
         ("revenue (lakh)|cost (₹/h)|time (h)", "lakh"),
         ("revenue (hours)|cost ($/h)|time (h)", "hour"),
         ("reward|cost ($/2.0005 h)|time (h)", "2.0005"),
-        ("reward|cost ($/s)|t / µs", "μs"),
+        ("reward|cost ($/s)|t/µs", "μs"),
         ("revenue (£)|cost (p/h)|time (h)", "p"),
     ],
 )

@@ -89,25 +89,29 @@ class Leftovers(NamedTuple):
                     f"If it is still to be counted, give {self.form.naming(name)}"
                 )
 
-    def check_one_model(self, keys: Sequence[object], shares: Sequence[float]) -> None:
-        """Refuse stacked models. In each, the `shares` of the rows with one key sum to 1."""
+    def check_one_model(self, keys: Sequence[tuple[str, str]], shares: Sequence[float]) -> None:
+        """Refuse stacked models. In each, the `shares` of one state and action sum to 1."""
         found = []
         for heading, cells in self.ignored:
             values = unmerged([*map(trimmed, cells[: len(keys)])])
-            sums = defaultdict[tuple[object, str], float](float)
+            sums = defaultdict[tuple[tuple[str, str], str], float](float)
             for key, value, share in zip(keys, values, shares, strict=True):
                 sums[key, value] += share
             if all(abs(each - 1) < _ROUGHLY for each in sums.values()):
                 found.append((len(set(values)), heading, list(dict.fromkeys(values))))
-        if found:
-            _, heading, values = min(found)
-            raise FileError(
-                f"{self.where}: a state is described several times, which the column "
-                f"{excerpt(heading)} tells apart: {', '.join(map(excerpt, values[:5]))}. If these "
-                "are separate models, split the file, and give each its own. If they are choices, "
-                f"give {self.form.naming('action')}",
-                heading,
-            )
+        if not found:
+            return
+        _, heading, values = min(found)
+        message = (
+            f"a state is described several times, which the column {excerpt(heading)} tells "
+            f"apart: {', '.join(map(excerpt, values[:5]))}. If these are separate models, split "
+            "the file, and give each its own"
+        )
+        if len({action for _, action in keys}) == 1:
+            message += f". If they are choices, give {self.form.naming('action')}"
+        if "action" not in self.form.names:
+            message = f"the header lacks action, and {message}"
+        raise FileError(f"{self.where}: {message}", heading)
 
 
 def _amount_meant(heading: str) -> str:
