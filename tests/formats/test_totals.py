@@ -147,3 +147,10 @@ def test_read_table_skips_totals(saved):
 
 def test_a_class_without_a_name_whose_demand_alone_is_a_sum(saved):
     assert len(read_fares(saved(f"class,fare,demand / {CLASSES} / ,70,45"))) == 4
+
+
+def test_a_mean_fare_stands_out_among_round_ones(saved):
+    classes = "fare,demand / 900,30 / 400,10 / 300,20"
+    assert len(read_fares(saved(f"{classes} / 533,60"))) == 3
+    with pytest.raises(SmdpRefError, match="is '533' a class"):
+        read_fares(saved(f"{classes} / 533,20"))

@@ -106,12 +106,14 @@ def _by_name(row: Candidate, leading: _Fit, fits: Sequence[_Fit]) -> Verdict:
 def _by_odds(row: Candidate, odds: Fraction | int) -> Verdict:
     first = next(iter(row.columns.values()))
     series = [*first.others, first.own]
-    if odds == 1:
-        # A class may well be like the mean, but a row without a name gives no other sign.
-        is_odd = not row.other_names and len(series) > 3 and first.own % _step(first.others)
-        if not is_odd:
-            return Verdict.LIKE_A_MEAN
+    # A class may well be like the mean. But among round numbers, with no names, it stands out.
+    is_odd = not row.other_names and first.own % _step(first.others)
+    if odds == 1 and is_odd and len(series) > 3:
         return Verdict.UNSURE if row.could_be_data else Verdict.SUMMARY
+    if odds == 1:
+        return Verdict.LIKE_A_MEAN
+    if is_odd:
+        odds *= 10
     if not row.could_be_data:
         odds *= 100
     if any(map(_CODE.fullmatch, row.names)):
