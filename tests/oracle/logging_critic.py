@@ -68,9 +68,14 @@ class Critic:
 
     def state(self, c, held):
         worth = sum((self.number(self.fares[each]) for _, each in held), self.number(0))
+        worth = self.worth if self.slip == "keeps a running sum" and held else worth
         index = worth / self.number(self.divisor)
         wrong = {"nearest": round(index), "few indices": min(int(index), 3)}
         wrong["whole PI is one short"] = max(math.ceil(index) - 1, 0)
+        shares = [self.number(fare) / self.number(self.divisor) for fare in self.fares]
+        counts = [sum(each == n for _, each in held) for n in range(3)]
+        wrong["divides each fare"] = int(sum(x * y for x, y in zip(shares, counts, strict=True)))
+        wrong["multiplies by 1 / D"] = int(worth * (self.number(1) / self.number(self.divisor)))
         return c, wrong.get(self.slip, int(index))
 
     def cancel_until(self, time, held):
@@ -80,6 +85,7 @@ class Critic:
                 money += PENALTIES[booking[1]] - self.number(self.fares[booking[1]])
                 money += BUMP * (self.timing == "booking" and len(held) > CAPACITY)
                 held.remove(booking)
+                self.worth -= self.number(self.fares[booking[1]])
         return money
 
     def sizes(self, k):
@@ -102,6 +108,7 @@ class Critic:
     def sell(self, customers, decide):
         """Yields each step but the last. `sold` then has the flight's line, and that step."""
         held, actions, revenue, last = [], [], 0, None
+        self.worth = self.number(0)
         for n, (arrival, c, when, draw) in enumerate(customers):
             i = self.state(c, held)
             actions.append(a := decide(i, draw))
@@ -109,6 +116,7 @@ class Critic:
             if a == 0:
                 held.append((when, c))
                 r = self.number(self.fares[c])
+                self.worth += r
                 r -= BUMP * (self.timing == "booking" and len(held) > CAPACITY)
             is_last = n + 1 == len(customers)
             until = self.number(HORIZON) if is_last else customers[n + 1][0]

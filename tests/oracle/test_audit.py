@@ -137,6 +137,12 @@ def test_a_log_as_a_shell_saves_it(tmp_path, encoding):
     assert audit(CASE, path).difference.note == "is not a finite number"
 
 
+def test_a_log_as_one_text_or_as_lines_of_bytes():
+    content = text(logged(10, window=10))
+    assert audit(CASE, content).passed
+    assert audit(CASE, content.encode().splitlines()).passed
+
+
 def printed(lines, number):
     return json.loads(f"[{','.join(text(lines).splitlines())}]", parse_float=number)
 

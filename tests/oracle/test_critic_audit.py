@@ -142,6 +142,22 @@ def test_an_index_within_rounding_of_a_jump_may_fall_on_either_side(number):
     assert not audited(Critic("few indices", number=number, **CENTS), every=10).passed
 
 
+@pytest.mark.parametrize(
+    ("habit", "way"),
+    [
+        ("divides each fare", {"divisor": 250}),
+        ("multiplies by 1 / D", {"divisor": 425}),
+        ("keeps a running sum", {"fares": (99.9, 166.5, 233.1), "divisor": 333}),
+    ],
+)
+def test_a_usual_way_to_compute_a_whole_index_passes(habit, way):
+    def last_values(slip):
+        return list(Critic(slip, **way).learn(300, 300))[-1]["values"]
+
+    assert last_values(habit) != last_values("")
+    assert audited(Critic(habit, **way), flights=300, every=300).passed
+
+
 def test_times_with_six_digits_are_the_cause():
     def rounded(lines):
         for line in filter(is_flight, lines):
@@ -177,6 +193,9 @@ def test_a_frozen_critic_is_held_to_step_7():
     assert "Every decision is that of Step 7" in str(frozen())
     assert re.match(r"Flight 1, customer \d+ .* Step 7", str(frozen("explores")))
     assert not frozen("few indices").passed
+    assert "a wrong state would not have shown" in str(
+        audit(Critic().classes(), Critic().frozen(3))
+    )
 
 
 @pytest.mark.parametrize(

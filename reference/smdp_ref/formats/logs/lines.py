@@ -16,7 +16,7 @@ from smdp_ref.formats.errors import FileError, excerpt, warn
 from smdp_ref.formats.printed_json import printed_json
 from smdp_ref.formats.text import FilePath, shown_encoding
 
-Lines: TypeAlias = Iterable[str | Mapping[str, object]]
+Lines: TypeAlias = Iterable[str | bytes | Mapping[str, object]]
 
 LONGEST_TABLES = 2**26
 """The characters that an airline critic's tables may take, which can stand in a header."""
@@ -42,6 +42,8 @@ class Log:
         """A line may have this many characters. Raise it once the header has been seen."""
         self.is_cut_off = False
         """Whether it ended in the middle of a line, as when a run is killed."""
+        if isinstance(source, str) and "\n" in source:  # It is the whole text, and no path.
+            source = source.splitlines()
         if isinstance(source, str | PathLike):
             self.name = "standard input" if source == "-" else str(source)
             source = self._file_lines(source)
@@ -87,6 +89,8 @@ class Log:
     def _parsed(self, lines: Lines) -> Iterator[object]:
         numbered, is_first = enumerate(lines, start=1), True
         for self.number, line in numbered:
+            if isinstance(line, bytes):
+                line = line.decode(errors="replace")
             if not isinstance(line, str):
                 yield msgspec.to_builtins(line, enc_hook=lambda array: array.tolist())
             elif text := line.strip(_BLANK):

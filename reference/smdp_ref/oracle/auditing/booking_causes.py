@@ -11,6 +11,7 @@ from smdp_ref.oracle.auditing.snapshots import PLACES, Cell
 from smdp_ref.oracle.expectation import Place
 from smdp_ref.oracle.readings.choices import INDEX_NEAREST, described, how_to_choose
 from smdp_ref.oracle.rounding import FLOAT32, Profile
+from smdp_ref.paper.booking_smdp import ACCEPT
 from smdp_ref.paper.fares import Airline
 from smdp_ref.paper.simulator import PenaltyTiming
 
@@ -28,6 +29,10 @@ _STATES = "A wrong state (c, PI), reward or time at some step would also look li
 _SHIFTED = (
     "Money or time that goes to the wrong step would also look like this. So would a wrong k, "
     "which counts the decisions of the whole run from 1."
+)
+_AT_A_JUMP = (
+    "PI is a whole number at some steps of this window, where rounding can put it just below. "
+    "To rule that out, add up the fares held and divide once, as Equation (13) does."
 )
 _FAR_BETTER = 100
 
@@ -53,20 +58,15 @@ class Causes:
         """`wrong`, with its step and its likeliest cause."""
         if wrong.is_explained and wrong.entry not in _TOTALS:
             return wrong
-        cause = self._other_rules(wrong, calls, rules) or self._few_digits(wrong)
-        if cause is None and wrong.entry in _TOTALS:
-            equation, advice = _TOTALS[wrong.entry]
-            cause = wrong._replace(equation=equation, advice=advice)
-        cause = (
-            cause or _wrong_state(found, end) or _with_other_causes(_earliest(wrong, found), found)
-        )
-        if not calls.untried:
+        if cause := self._other_rules(wrong, calls, rules) or self._few_digits(wrong):
             return cause
-        return _advised(
-            cause,
-            f"At {calls.untried:,} points in this window, rounding decides PI or the order of two "
-            "events. If the code is right, shorter windows let the audit try each.",
-        )
+        if wrong.entry in _TOTALS:
+            equation, advice = _TOTALS[wrong.entry]
+            return wrong._replace(equation=equation, advice=advice)
+        cause = _wrong_state(found, end) or _with_other_causes(_earliest(wrong, found), found)
+        if not calls.count or found.tables["rho"].wrong or not found.tables["values"].wrong:
+            return cause
+        return cause._replace(advice=f"{cause.advice}\n{_AT_A_JUMP}".lstrip())
 
     def _other_rules(self, wrong: Mismatch, calls: CloseCalls, rules: Rules) -> Mismatch | None:
         if wrong.entry == "total_time":
@@ -79,7 +79,7 @@ class Causes:
         if wrong.entry in _TOTALS:
             return None
         other = Rules(rules.timing, self._other_indices, unlogged_class=rules.unlogged_class)
-        if not calls.misfit(calls.by_habit(other)) < enough:
+        if not calls.misfit_by_habit(other) < enough:
             return None
         wrong = wrong._replace(equation=Place.INDEX, is_explained=True)
         if self._is_nearest:
@@ -108,6 +108,7 @@ def _wrong_state(found: Comparison, end: BookingSnapshot) -> Mismatch | None:
         cell
         for cell in wrong
         if cell.state is not None
+        and (cell.state, ACCEPT) in window.last_steps  # A denial may rightly move nothing.
         and window.start.row(cell.state) == end.row(cell.state)
         and window.start.entry(cell) == end.entry(cell)
     ]

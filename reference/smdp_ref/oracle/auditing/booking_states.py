@@ -4,10 +4,14 @@ import math
 from collections.abc import Sequence
 from typing import TypeVar
 
+import numpy as np
+
 from smdp_ref.formats.logs.flight_log import BookingTablesLine
 from smdp_ref.formats.logs.run_log import TablesLine
+from smdp_ref.oracle.auditing.flight_picks import Flown
+from smdp_ref.oracle.auditing.rerun import Single
 from smdp_ref.oracle.auditing.snapshots import Snapshot
-from smdp_ref.oracle.rounding import Profile
+from smdp_ref.oracle.rounding import FLOAT32, Profile
 from smdp_ref.paper.booking_state import revenue_index
 from smdp_ref.paper.fares import Airline
 
@@ -30,16 +34,45 @@ class Indices:
         self._fares, self._divisor, self._profile = airline.fares, divisor, profile
         self._offset = 0.5 if nearest else 0.0
         self._is_exact = sums_are_exact([*airline.fares, divisor], airline, profile)
-        self.can_be_in_doubt = nearest or not self._is_exact
 
     def possible(self, sold: Sequence[int]) -> tuple[int, ...]:
-        """The reference's PI, and then the other one if right code can give that too."""
+        """The reference's PI, and then the other one if right code can give that too.
+
+        Where the sum is exact, only a known habit excuses the other: ⌈x⌉ - 1 is a real mistake.
+        """
         index = revenue_index(self._fares, sold, self._divisor) + self._offset
         whole, jump = math.floor(index), round(index)
-        slack = 0.0 if self._is_exact else self._profile.tolerance(_ROUNDINGS * index)
-        if not self.can_be_in_doubt or jump == 0 or abs(index - jump) > slack:
+        if jump == 0 or abs(index - jump) > self._profile.tolerance(_ROUNDINGS * index):
             return (whole,)
-        return whole, jump - 1 if whole == jump else jump
+        other = jump - 1 if whole == jump else jump
+        return (whole,) if self._is_exact and other not in self.by_habit(sold) else (whole, other)
+
+    def by_habit(self, sold: Sequence[int]) -> list[int]:
+        """A PI that lies at a jump, as each usual way of computing it would round it."""
+        number = Single if self._profile is FLOAT32 else float
+        fares, one, divisor = [*map(number, self._fares)], number(1), number(self._divisor)
+        ways = [
+            revenue_index(fares, sold, divisor),
+            revenue_index(fares, sold, one) * (one / divisor),
+            revenue_index([fare / divisor for fare in fares], sold, one),
+            revenue_index([fare * (one / divisor) for fare in fares], sold, one),
+        ]
+        in_fractions = round(float(ways[0]) + self._offset)
+        found = [in_fractions, *(math.floor(float(each) + self._offset) for each in ways)]
+        halves_to_even = [round(each) for each in ways] if self._offset else []
+        return found + halves_to_even
+
+    def by_running_sum(self, flight: Flown, customer: int) -> int:
+        """The PI that a customer finds, if each booking and cancellation has changed one sum."""
+        arrivals, classes, accepted, cancellations = flight
+        number = self._profile.name
+        fares = np.array(self._fares, number)[classes]
+        is_booked = accepted & (np.arange(len(accepted)) < customer)
+        is_cancelled = is_booked & (cancellations <= arrivals[customer])
+        times = np.concatenate([arrivals[is_booked], cancellations[is_cancelled]])
+        changes = np.concatenate([fares[is_booked], -fares[is_cancelled]])
+        worth = changes[times.argsort(kind="stable")].cumsum()[-1]
+        return math.floor(float(worth / np.array(self._divisor, number)) + self._offset)
 
 
 class BookingSnapshot(Snapshot):

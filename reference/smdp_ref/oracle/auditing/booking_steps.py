@@ -17,8 +17,8 @@ from smdp_ref.paper.fares import Airline
 from smdp_ref.paper.simulator import Customer, PenaltyTiming
 from smdp_ref.paper.step_sizes import StepSizes
 
-Cabins: TypeAlias = dict[Hashable, tuple[int, ...]]
-"""Close calls, each with the reference's PI and the other one."""
+Cabins: TypeAlias = dict[Hashable, list[bool]]
+"""Close calls in PI, each with whether each habit goes against the reference there."""
 
 _LONGEST_WAIT = 100
 """In mean times between arrivals. A right simulator passes it with a chance of exp(-100)."""
@@ -134,16 +134,7 @@ class BookingSteps:
         rules: Rules,
         cabins: Cabins | None,
     ) -> Iterator[Move]:
-        def observe(fare_class: int, cabin: Cabin) -> int:
-            possible = rules.indices.possible(cabin.sold)
-            index = possible[0]
-            if len(possible) > 1:
-                call = flight.number, tuple(cabin.sold)
-                index = possible[call in rules.other_way]
-                if cabins is not None:
-                    cabins[call] = possible
-            return index * len(cabin.sold) + fare_class
-
+        observe = _Observer(flight, rules, cabins)
         waiting, no_draws = iter([_customers(flight, rules), *following]), iter(()).__next__
         environment = BookingEnvironment(
             self._airline, observe, rules.timing, lambda *_: next(waiting)
@@ -157,6 +148,34 @@ class BookingSteps:
                 sizes = self._sizes(k, flight.sizes[n] if flight.sizes else ())
                 yield Move(k, state, action, next_state, reward, time, sizes)
             state = next_state
+
+
+class _Observer:
+    """Gives each customer of one flight a state, and then the first of the next."""
+
+    def __init__(self, flight: LoggedFlight, rules: Rules, cabins: Cabins | None) -> None:
+        self._flight, self._rules, self._cabins = flight, rules, cabins
+        self._customer = self._since = -1
+        self._held: list[int] = []
+
+    def __call__(self, fare_class: int, cabin: Cabin) -> int:
+        has_booked = self._customer >= 0 and self._flight.flown.accepted[self._customer]
+        self._customer += 1
+        if has_booked or self._held != cabin.sold:
+            self._held, self._since = [*cabin.sold], self._customer
+        return self._index() * len(self._held) + fare_class
+
+    def _index(self) -> int:
+        """A close call holds until the cabin changes."""
+        indices = self._rules.indices
+        ours, *others = indices.possible(self._held)
+        if not others:
+            return ours
+        call = self._flight.number, "cabin", self._since
+        if self._cabins is not None and call not in self._cabins:
+            running = indices.by_running_sum(self._flight.flown, self._customer)
+            self._cabins[call] = [each != ours for each in [running, *indices.by_habit(self._held)]]
+        return others[0] if call in self._rules.other_way else ours
 
 
 def _customers(flight: LoggedFlight, rules: Rules) -> list[Customer]:

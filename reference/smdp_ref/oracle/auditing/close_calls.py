@@ -6,9 +6,12 @@ within rounding of a jump. Nor does the log give the class of a customer past it
 
 from collections import deque
 from collections.abc import Hashable
+from dataclasses import dataclass, field
+from itertools import compress
 from typing import TypeAlias
 
 from smdp_ref.oracle.auditing.booking_steps import BookingSteps, Cabins, Rules
+from smdp_ref.oracle.auditing.comparison import UPDATED
 from smdp_ref.oracle.auditing.rerun import Rerun, run_all
 from smdp_ref.oracle.auditing.snapshots import Snapshot
 from smdp_ref.oracle.known_wrong.updates import Terms
@@ -16,6 +19,13 @@ from smdp_ref.oracle.known_wrong.updates import Terms
 Changes: TypeAlias = list[frozenset[Hashable]]
 
 _MOST_TRIED_ALONE = 32
+_NEGLIGIBLE = 1e-10
+
+
+@dataclass(frozen=True, order=True)
+class _Fit:
+    misfit: float
+    rules: Rules = field(compare=False)
 
 
 class CloseCalls:
@@ -26,37 +36,53 @@ class CloseCalls:
     ) -> None:
         self._steps, self._start, self._end = steps, start, end
         self._terms, self._classes = terms, classes
-        self.untried = 0
-        """How many were too many to be tried one by one."""
+        entries = end.entries(end.changed_since(start))
+        updated = [(cell, entry) for cell, entry in entries if cell.table in UPDATED]
+        self._moved = sum(abs(entry - start.entry(cell)) for cell, entry in updated) or 1e-300
+        self.count = 0
+        """How many the window has. They are looked for only if it does not fit at once."""
 
     def misfit(self, rules: Rules) -> float:
-        """The sum of the differences in P, V and ρ."""
+        """The differences in P, V and ρ, as a share of how far those moved."""
         rerun = Rerun(self._start, self._terms)
         run_all([rerun], self._steps.moves(rules))
-        return sum(abs(entry - self._end.entry(cell)) for cell, entry in rerun.entries())
+        missed = sum(abs(entry - self._end.entry(cell)) for cell, entry in rerun.entries())
+        return missed / self._moved
 
     def settled(self, rules: Rules) -> Rules:
         """With each call made in the way that fits best."""
-        if self._steps.run_past_the_log:
-            guesses = [rules._replace(unlogged_class=each) for each in range(self._classes)]
-            rules = min(guesses, key=self.misfit)
-        habits, alone = self._changes(rules)
-        if len(alone) > _MOST_TRIED_ALONE:
-            self.untried, alone = len(alone), []
-        return self._best(rules, [*dict.fromkeys([*habits, *alone])])
+        guesses = range(self._classes if self._steps.run_past_the_log else 1)
+        fit = min(self._fit(rules._replace(unlogged_class=each)) for each in guesses)
+        if fit.misfit < _NEGLIGIBLE:
+            return fit.rules
+        habits, alone = self._changes(fit.rules)
+        self.count = len(alone)
+        fit = self._best(fit, habits)
+        # Two calls can hide each other, so go on while any helps.
+        while self.count <= _MOST_TRIED_ALONE and (better := self._improved(fit, alone)) < fit:
+            fit = better
+        return fit.rules
 
-    def by_habit(self, rules: Rules) -> Rules:
+    def misfit_by_habit(self, rules: Rules) -> float:
         """With all the calls of a kind made in the one way that fits best."""
         habits, _ = self._changes(rules)
-        return self._best(rules, habits)
+        return self._best(self._fit(rules), habits).misfit
 
-    def _best(self, rules: Rules, changes: Changes) -> Rules:
-        best = self.misfit(rules) if changes else 0.0
+    def _fit(self, rules: Rules) -> _Fit:
+        return _Fit(self.misfit(rules), rules)
+
+    def _best(self, fit: _Fit, habits: Changes) -> _Fit:
+        """With one of them at most."""
+        return min([fit, *(self._improved(fit, [habit]) for habit in habits)])
+
+    def _improved(self, fit: _Fit, changes: Changes) -> _Fit:
+        """With each of them that helps."""
         for change in changes:
-            other = rules._replace(other_way=rules.other_way ^ change)
-            if (misfit := self.misfit(other)) < best:
-                rules, best = other, misfit
-        return rules
+            if fit.misfit >= _NEGLIGIBLE:
+                fit = min(
+                    fit, self._fit(fit.rules._replace(other_way=fit.rules.other_way ^ change))
+                )
+        return fit
 
     def _changes(self, rules: Rules) -> tuple[Changes, Changes]:
         """Those of a habit, and those of one call alone."""
@@ -66,9 +92,8 @@ class CloseCalls:
             for customer in flight.tied_cancellations()
         ]
         cabins: Cabins = {}
-        if rules.indices.can_be_in_doubt:
-            deque(self._steps.moves(rules, cabins), maxlen=0)
-        exact = [call for call, (ours, other) in cabins.items() if other > ours]
-        half_to_even = [call for call, (ours, other) in cabins.items() if ours % 2 and other < ours]
-        habits = [frozenset(calls) for calls in (ties, exact, half_to_even) if calls]
+        deque(self._steps.moves(rules, cabins), maxlen=0)
+        habits = [frozenset(compress(cabins, each)) for each in zip(*cabins.values(), strict=True)]
+        habits += [each.union(ties) for each in [*habits, frozenset()]]
+        habits = [each for each in dict.fromkeys(habits) if each]
         return habits, [frozenset([call]) for call in [*ties, *cabins]]

@@ -149,6 +149,8 @@ class FrozenCoverage(FlightCoverage):
 
     def _decision_lines(self) -> Iterator[str]:
         yield f"Every decision is that of Step 7, in {self.states:,} state(s)."
+        if self.accepted in (0, self.customers):
+            yield "All of them were the same, so a wrong state would not have shown."
 
 
 @dataclass
