@@ -11,7 +11,7 @@ from itertools import compress
 from typing import TypeAlias
 
 from smdp_ref.oracle.auditing.booking_steps import BookingSteps, Cabins, Rules
-from smdp_ref.oracle.auditing.comparison import UPDATED
+from smdp_ref.oracle.auditing.comparison import UPDATED, Comparison
 from smdp_ref.oracle.auditing.rerun import Rerun, run_all
 from smdp_ref.oracle.auditing.snapshots import Snapshot
 from smdp_ref.oracle.known_wrong.updates import Terms
@@ -19,13 +19,19 @@ from smdp_ref.oracle.known_wrong.updates import Terms
 Changes: TypeAlias = list[frozenset[Hashable]]
 
 _MOST_TRIED_ALONE = 32
-_NEGLIGIBLE = 1e-10
+_CLOSE, _NEGLIGIBLE = 1e-4, 1e-10
 
 
 @dataclass(frozen=True, order=True)
 class _Fit:
     misfit: float
     rules: Rules = field(compare=False)
+
+
+def fits_closely(found: Comparison) -> bool:
+    """A step in another state can hide in a wide tolerance, and would still spoil the bets."""
+    is_wrong = any(fit.wrong for fit in found.tables.values())
+    return not is_wrong and found.tables["values"].share < _CLOSE
 
 
 class CloseCalls:

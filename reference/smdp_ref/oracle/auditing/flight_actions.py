@@ -1,7 +1,7 @@
 """Whether an airline critic's actions follow Step 2, on draws of their own."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
@@ -9,6 +9,7 @@ from smdp_ref.oracle.auditing.booking_steps import LoggedFlight
 from smdp_ref.oracle.auditing.flight_draws import Subject, is_batch_full
 from smdp_ref.oracle.auditing.flight_picks import NO_FLIGHT, Customers, Picks
 from smdp_ref.oracle.auditing.picks import NOT_BOLTZMANN, Law, Pick, Staleness, pick
+from smdp_ref.oracle.auditing.spool import Spool, scratch_file
 from smdp_ref.oracle.auditing.window import Move
 from smdp_ref.paper.fares import Airline
 
@@ -29,23 +30,52 @@ class ActionsTest:
         self._batch = [NO_FLIGHT, NO_FLIGHT]
         self._first_place = 1
         """Where the latest flight begins among the batch's customers."""
+        self._noted = Spool[tuple[int, int, int, Sequence[float], float]](scratch_file())
         self._places: list[int] = []
         self._chosen: list[Pick] = []
         self._in_context = Subject(self._picks())
         self._threshold = math.log(len(self._wealths()) / false_alarm)
 
-    def add(self, flight: LoggedFlight, move: Move, chances: Sequence[float], slack: float) -> None:
-        """One step. `chances` are Step 2's, known to within `slack`."""
+    def note(self, move: Move, chances: Sequence[float], slack: float) -> None:
+        """One step of a replay. `chances` are Step 2's, known to within `slack`."""
+        self._noted.append((move.k, move.state, move.action, chances, slack))
+
+    def forget(self) -> None:
+        """Before another replay."""
+        self._noted.clear()
+
+    def close(self) -> None:
+        """Give the disk back."""
+        self._noted.close()
+
+    def play(self, flights: Iterable[LoggedFlight]) -> None:
+        """Bet on the noted steps, now that their replay has agreed with the log."""
+        noted = iter(self._noted)
+        step = next(noted, None)
+        for flight in flights:
+            while step and step[0] <= flight.end:
+                self._add(flight, *step)
+                step = next(noted, None)
+
+    def _add(
+        self,
+        flight: LoggedFlight,
+        k: int,
+        state: int,
+        action: int,
+        chances: Sequence[float],
+        slack: float,
+    ) -> None:
         if self.flight is None or flight.number != self.flight.number:
             if is_batch_full(len(self._chosen), self._seen):
                 self.settle()
             self.flight = flight
             self._first_place += len(self._batch[-1].classes) + 1
             self._batch.append(flight.flown.in_shares(self._airline.horizon))
-        chosen = pick(chances, move.action, slack, move.state % self._groups)
-        self._stale.bet(move.state, move.action, chances, chosen.slack)
+        chosen = pick(chances, action, slack, state % self._groups)
+        self._stale.bet(state, action, chances, chosen.slack)
         self._chosen.append(chosen)
-        self._places.append(self._first_place + move.k - flight.k - 1)
+        self._places.append(self._first_place + k - flight.k - 1)
 
     def _picks(self) -> Picks:
         low, _, width, slack, _ = np.array(self._chosen).reshape(-1, len(Pick._fields)).T

@@ -12,7 +12,8 @@ from smdp_ref.oracle.auditing.booking_causes import Causes
 from smdp_ref.oracle.auditing.booking_states import BookingSnapshot, Indices
 from smdp_ref.oracle.auditing.booking_steps import BookingSteps, LoggedFlight, Rules
 from smdp_ref.oracle.auditing.bound import Bound
-from smdp_ref.oracle.auditing.close_calls import CloseCalls
+from smdp_ref.oracle.auditing.close_calls import CloseCalls, fits_closely
+from smdp_ref.oracle.auditing.comparison import Comparison
 from smdp_ref.oracle.auditing.coverage import LearningCoverage
 from smdp_ref.oracle.auditing.findings import JUMPED, FlightFinding, Mismatch
 from smdp_ref.oracle.auditing.flight_actions import ActionsTest
@@ -20,7 +21,6 @@ from smdp_ref.oracle.auditing.flight_picks import Flown
 from smdp_ref.oracle.auditing.replay import Replay
 from smdp_ref.oracle.auditing.snapshots import number
 from smdp_ref.oracle.auditing.spool import Spool, scratch_file
-from smdp_ref.oracle.auditing.window import Move
 from smdp_ref.oracle.expectation import Place
 from smdp_ref.oracle.readings.choices import INDEX_NEAREST, Reading
 from smdp_ref.oracle.rounding import Profile
@@ -93,6 +93,7 @@ class LearningAuditor:
         """However the audit has ended."""
         self._flights.close()
         self._tables.close()
+        self._actions.close()
         self.covered.unchecked_steps = self.covered.customers - self.covered.steps
         self.covered.unseen_action_fault = self._actions.blind_spot()
 
@@ -164,19 +165,13 @@ class LearningAuditor:
         at: int,
     ) -> FlightFinding | None:
         calls = CloseCalls(steps, start, end, self._critic, len(self._airline.classes))
-        rules = calls.settled(self._rules)
-        flights = steps.flights()
-        flight: LoggedFlight | None = None
-
-        def bet(move: Move, chances: Sequence[float], slack: float) -> None:
-            nonlocal flight
-            while flight is None or flight.end < move.k:
-                flight = next(flights)
-            self._actions.add(flight, move, chances, slack)
-
-        moves = partial(steps.moves, rules)
-        found = self.replay.compare(start, end, changed, moves, bet)
-        if (wrong := self.replay.fault(found, moves)) is None:
+        rules = self._rules
+        found = self._compare(steps, rules, start, end, changed)
+        if not fits_closely(found) and (settled := calls.settled(rules)) != rules:
+            rules = settled
+            found = self._compare(steps, rules, start, end, changed)
+        if (wrong := self.replay.fault(found, partial(steps.moves, rules))) is None:
+            self._actions.play(steps.flights())
             if found.window.steps:
                 self.replay.count(found)
             return None
@@ -187,6 +182,18 @@ class LearningAuditor:
         flight, customer = steps.place(last)
         finding = FlightFinding.of(wrong, flight.number, at, customer)
         return replace(finding, steps=(start.k + 1, last))
+
+    def _compare(
+        self,
+        steps: BookingSteps,
+        rules: Rules,
+        start: BookingSnapshot,
+        end: BookingSnapshot,
+        changed: Sequence[int],
+    ) -> Comparison:
+        self._actions.forget()
+        moves = partial(steps.moves, rules)
+        return self.replay.compare(start, end, changed, moves, self._actions.note)
 
     def _draws_fault(self) -> FlightFinding | None:
         alarm, flight = self._actions.alarm, self._actions.flight
