@@ -47,9 +47,10 @@ static void take_step(Critic *critic, int next_state) {
 
     /* Equation (14), at k + 1 because log 1 is 0 */
     double k = critic->steps + 1;
+    double log_k = log(k);
     double beta = 0.01 / k;
-    double alpha = beta * log(k);
-    double gamma = beta / log(k);
+    double alpha = beta * log_k;
+    double gamma = beta / log_k;
 
     /* Equation (4) */
     double future = critic->settings.discount * critic->table[next_state].value;
