@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: install test test-deep test-browser test-outside lint claims proofs planted teeth mutate reproduce bench wheel lowest
+.PHONY: install test test-deep test-browser test-outside lint claims proofs planted teeth mutate reproduce seeds bench wheel lowest
 
 install: .venv/.core
 
@@ -25,7 +25,7 @@ test-deep: .venv/.dev
 	HYPOTHESIS_PROFILE=deep $(BIN)/pytest --quiet --numprocesses auto -m hypothesis
 
 planted: .venv/.dev
-	$(BIN)/pytest --quiet --numprocesses auto -m '' tests/oracle
+	$(BIN)/pytest --quiet --numprocesses auto -m '' tests/oracle tests/examples
 
 test-browser: .venv/.dev .venv/.browser
 	$(BIN)/pytest --quiet -m browser tests/browser
@@ -53,6 +53,10 @@ lint: .venv/.dev
 
 reproduce: .venv/.core
 	$(BIN)/smdp-ref reproduce --out results
+
+# Tables 4 and 5 over 1,000 learning seeds. It needs a C compiler.
+seeds: .venv/.core
+	$(BIN)/python -m tests.scripts.seeds --out results $(if $(SEEDS),--seeds '$(SEEDS)')
 
 # Without Storm, which has no wheel for some machines, the benchmark skips that comparison.
 bench: .venv/.core
