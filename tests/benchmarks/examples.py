@@ -1,4 +1,4 @@
-"""The fast learners of docs/examples against the reference, on the same draws."""
+"""The fast learners of docs/examples against the reference, and the audit of one of them."""
 
 import ctypes
 import importlib
@@ -6,18 +6,25 @@ import math
 import random
 import subprocess
 import tempfile
+import tracemalloc
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
-from smdp_ref import PAPER_SETTINGS, learn_model, small_case, to_arrays
+from smdp_ref import PAPER_SETTINGS, assert_audit, learn_model, small_case, to_arrays
+from smdp_ref.paper.booking_smdp import BookingEnvironment, paper_observer
+from smdp_ref.study.flights import stream, train
+from smdp_ref.study.reproduction import PAPER_AIRLINE_SETTINGS
 from tests.benchmarks.measuring import Result, fastest, require_equal
+from tests.scripts.seeds.program import Program, Run, build
 
 STEPS, SEEDS = 20_000, 1000
 EXAMPLES = Path(__file__).parents[2] / "docs/examples"
 ARRAYS = to_arrays(small_case(9), layout="iaj")[:3]
 LAMBDA, BOUND = PAPER_SETTINGS.discount, PAPER_SETTINGS.bound
+AIRLINE_RUN, AIRLINE_SEEDS = Run("3-FS1a"), 50
 
 
 class _Model(ctypes.Structure):
@@ -65,7 +72,7 @@ def _numpy_learners(draws: list[float]) -> float:
     return float(learners.rho[0])
 
 
-def run() -> Iterator[Result]:
+def _on_the_same_draws() -> Iterator[Result]:
     draw = random.Random(0).random
     draws = [draw() for _ in range(2 * STEPS)]
     (reference, rho), *others = fastest(
@@ -80,3 +87,57 @@ def run() -> Iterator[Result]:
         yield Result(
             f"{name} example", f"{figures}: {reference * seeds / seconds:.0f} times as fast"
         )
+
+
+def _reference_airline_steps() -> int:
+    airline = AIRLINE_RUN.airline
+    environment = BookingEnvironment(airline, paper_observer(airline, AIRLINE_RUN.divisor))
+    flights = AIRLINE_RUN.learning_flights
+    return train(environment, PAPER_AIRLINE_SETTINGS, flights, stream(0, "benchmark")).k
+
+
+def _c_airline_steps(program: Program) -> int:
+    outcomes = program.outcomes(replace(AIRLINE_RUN, evaluation_flights=2), AIRLINE_SEEDS)
+    return sum(each.steps for each in outcomes)
+
+
+def _airline_critic(program: Program) -> Result:
+    """Each side draws its own customers, which counts in its time. The audit holds them equal."""
+    timings = fastest(_reference_airline_steps, lambda: _c_airline_steps(program), rounds=3)
+    reference, ours = (seconds / steps for seconds, steps in timings)
+    figures = f"{ours * 1e9:.0f} ns a step against {reference * 1e6:.1f} µs"
+    ratio = reference / ours
+    return Result("C airline critic", f"{figures}: {ratio:.0f} times as fast", ratio >= 50)
+
+
+def _learning_log(program: Program, flights: int) -> Path:
+    path = program.path.with_name(f"{flights}.jsonl")
+    lines = program.log("learn", replace(AIRLINE_RUN, learning_flights=flights))
+    path.write_text("\n".join([*lines, ""]), encoding="utf-8")
+    return path
+
+
+def _audit_peak_bytes(log: Path) -> int:
+    tracemalloc.start()
+    assert_audit(AIRLINE_RUN.airline, log)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return peak
+
+
+def _airline_audit(program: Program) -> Iterator[Result]:
+    short_log, log = _learning_log(program, 250), _learning_log(program, 1000)
+    [(seconds, _)] = fastest(lambda: assert_audit(AIRLINE_RUN.airline, log), rounds=2)
+    yield Result("airline audit", f"{seconds:.1f} s for 1,000 learning flights", seconds <= 20)
+
+    short, long = _audit_peak_bytes(short_log), _audit_peak_bytes(log)
+    figures = f"{short / 1e6:.1f} MB for 250 flights, {long / 1e6:.1f} MB for 1,000"
+    yield Result("its peak memory", figures, long <= 1.25 * short)
+
+
+def run() -> Iterator[Result]:
+    yield from _on_the_same_draws()
+    with tempfile.TemporaryDirectory() as folder:
+        program = build(Path(folder))
+        yield _airline_critic(program)
+        yield from _airline_audit(program)
