@@ -4,15 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.ticker import NullLocator
 
 from smdp_ref.paper.simulator import PenaltyTiming
 from smdp_ref.study.drawing import new_figure, png
 from tests.scripts.seeds.summary import Summary
-
-# The axis is nearly linear within this distance of 0, and logarithmic far from it.
-_LINEAR_WIDTH = 25
-_TICKS = -200, -100, -50, -25, -10, 0, 10, 25
 
 
 def leads_figure(summaries: Sequence[Summary]) -> bytes:
@@ -23,11 +18,10 @@ def leads_figure(summaries: Sequence[Summary]) -> bytes:
         _draw_panel(panel, [each for each in summaries if each.timing is timing])
         panel.set_title(f"Bumping is charged at {timing.value}")
     handles, labels = panels[0].get_legend_handles_labels()
-    figure.legend(handles, labels, loc="outside upper center", ncols=len(labels))
-    figure.supxlabel(
-        "The critic's lead over EMSR-b, in revenue a day. The axis is squeezed far from 0.",
-        fontsize="medium",
-    )
+    legend = figure.legend(handles, labels, loc="outside upper center", ncols=len(labels))
+    for marker in legend.get_lines():
+        marker.set_markersize(9)
+    figure.supxlabel("The critic's lead over EMSR-b, in revenue a day", fontsize="medium")
     return png(figure)
 
 
@@ -46,10 +40,6 @@ def _draw_panel(panel: Axes, summaries: Sequence[Summary]) -> None:
     panel.plot(published, rows, "D", color="black", mfc="white", ms=5, label="published")
 
     panel.axvline(0, color="grey", lw=0.8)
-    panel.set_xscale("asinh", linear_width=_LINEAR_WIDTH)
-    ticks = [tick for tick in _TICKS if tick >= 1.5 * leads.min()]
-    panel.set_xticks(ticks, [str(tick).replace("-", "−") for tick in ticks])
-    panel.xaxis.set_minor_locator(NullLocator())
     panel.set_yticks(rows, [each.system for each in summaries])
     panel.set_ylim(len(summaries) - 0.4, -0.6)
     panel.grid(axis="x", color="0.9")
