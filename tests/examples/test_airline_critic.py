@@ -2,7 +2,11 @@
 
 import csv
 import json
+import os
+import re
+import shutil
 import subprocess
+import sys
 from contextlib import closing
 from pathlib import Path
 from statistics import fmean, stdev
@@ -86,6 +90,16 @@ def test_a_seed_does_not_depend_on_those_before_it(program):
     _, alone = lines(program, "seeds", *short, "--seeds", 1, "--seed", 1)
     assert alone == second
     assert first.split(",")[1:] != second.split(",")[1:]
+
+
+@pytest.mark.thorough
+def test_the_commands_at_the_top_of_main_run(compiler, tmp_path, monkeypatch):
+    monkeypatch.setenv("PATH", f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}")
+    copy = shutil.copytree(FOLDER.parent, tmp_path / "examples") / FOLDER.name
+    commands = re.findall(r"^ \*   (\S.*)", (FOLDER / "main.c").read_text(), re.MULTILINE)
+    assert len(commands) == 6
+    for command in commands:
+        subprocess.run(command, shell=True, cwd=copy, check=True)
 
 
 def refusal(*words):

@@ -54,14 +54,23 @@ def test_a_bug_in_the_updates_is_caught(built, name):
     assert found.difference.entry.startswith(("preferences", "values", "total_", "rho"))
 
 
+def audited_where_it_shows(program, bug):
+    if bug.fares:
+        program.fares(RUN.system).write_text(bug.fares)
+    return audited([*program.command("learn", RUN), *bug.options.split()])
+
+
 @each(RARE_BUGS)
 def test_a_rare_bug_is_caught(built, name):
     bug = RARE_BUGS[name]
-    program = built(bug.edits)
-    if bug.fares:
-        program.fares(RUN.system).write_text(bug.fares)
-    found = audited([*program.command("learn", RUN), *bug.options.split()])
+    found = audited_where_it_shows(built(bug.edits), bug)
     assert found.difference.rule.startswith(bug.equation)
+
+
+@each(RARE_BUGS)
+def test_right_code_passes_where_a_rare_bug_shows(built, name):
+    found = audited_where_it_shows(built([]), RARE_BUGS[name])
+    assert found.passed, found
 
 
 @each(FROZEN_BUGS)
@@ -79,3 +88,10 @@ def test_a_right_rewrite_passes(built, name):
         for log in ("learn", "frozen"):
             found = audited(program.command(log, run), float32="single precision" in name)
             assert found.passed, found
+
+
+@pytest.mark.thorough
+def test_look_ahead_passes_with_empty_flights(built):
+    program = built(REWRITES["look-ahead"])
+    found = audited_where_it_shows(program, RARE_BUGS["an empty flight takes no time"])
+    assert found.passed, found
