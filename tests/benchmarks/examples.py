@@ -3,17 +3,21 @@
 import ctypes
 import importlib
 import math
+import os
 import random
 import subprocess
+import sys
 import tempfile
-import tracemalloc
+import time
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
+import psutil
 
-from smdp_ref import PAPER_SETTINGS, assert_audit, learn_model, small_case, to_arrays
+from smdp_ref import PAPER_SETTINGS, learn_model, small_case, to_arrays
 from smdp_ref.paper.booking_smdp import BookingEnvironment, paper_observer
 from smdp_ref.study.flights import stream, train
 from smdp_ref.study.reproduction import PAPER_AIRLINE_SETTINGS
@@ -110,29 +114,38 @@ def _airline_critic(program: Program) -> Result:
     return Result("C airline critic", f"{figures}: {ratio:.0f} times as fast", ratio >= 50)
 
 
-def _learning_log(program: Program, flights: int) -> Path:
-    path = program.path.with_name(f"{flights}.jsonl")
-    lines = program.log("learn", replace(AIRLINE_RUN, learning_flights=flights))
-    path.write_text("\n".join([*lines, ""]), encoding="utf-8")
-    return path
+def _audit_cost(program: Program, flights: int) -> tuple[float, int]:
+    """The processor's seconds and the peak bytes of the command, on a log of learning."""
+    log = program.path.with_name("learning.jsonl")
+    with log.open("wb") as file:
+        words = program.command("learn", replace(AIRLINE_RUN, learning_flights=flights))
+        subprocess.run(words, stdout=file, check=True)
+    fares = program.fares(AIRLINE_RUN.system)
+    command = [sys.executable, "-m", "smdp_ref", "audit", str(fares), str(log)]
+    before, peak = _children_seconds(), 0
+    with subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as audit:
+        while audit.poll() is None:
+            with suppress(psutil.NoSuchProcess):
+                peak = max(peak, psutil.Process(audit.pid).memory_info().rss)
+            time.sleep(0.01)
+    require_equal(audit.returncode, 0, "the audit's exit status and that of a pass")
+    return _children_seconds() - before, peak
 
 
-def _audit_peak_bytes(log: Path) -> int:
-    tracemalloc.start()
-    assert_audit(AIRLINE_RUN.airline, log)
-    peak = tracemalloc.get_traced_memory()[1]
-    tracemalloc.stop()
-    return peak
+def _children_seconds() -> float:
+    times = os.times()
+    return times.children_user + times.children_system
 
 
 def _airline_audit(program: Program) -> Iterator[Result]:
-    short_log, log = _learning_log(program, 250), _learning_log(program, 1000)
-    [(seconds, _)] = fastest(lambda: assert_audit(AIRLINE_RUN.airline, log), rounds=2)
-    yield Result("airline audit", f"{seconds:.1f} s for 1,000 learning flights", seconds <= 20)
+    """The bets take draws in batches, which reach their full size within the shorter log."""
+    seconds, short = _audit_cost(program, 1000)
+    figures = f"{seconds:.1f} s of processor time for 1,000 learning flights"
+    yield Result("airline audit", figures, seconds <= 20)
 
-    short, long = _audit_peak_bytes(short_log), _audit_peak_bytes(log)
-    figures = f"{short / 1e6:.1f} MB for 250 flights, {long / 1e6:.1f} MB for 1,000"
-    yield Result("its peak memory", figures, long <= 1.25 * short)
+    _, long = _audit_cost(program, 4000)
+    figures = f"{short / 1e6:.0f} MB for 1,000 flights, {long / 1e6:.0f} MB for 4,000"
+    yield Result("its peak memory", figures, long <= 1.1 * short)
 
 
 def run() -> Iterator[Result]:
