@@ -89,7 +89,7 @@ def test_totals_under_named_classes(saved, last):
 @pytest.mark.parametrize(
     "last",
     ["Kokku,610,45", "Kokku,,45", "Keskmine,203.3,15", "Kokku,610,45 / Keskmine,203,15",
-     "Keskmine,203,15 / Total,610,45", "Total,999,45"],
+     "Keskmine,203,15 / Total,610,45"],
 )  # fmt: skip
 def test_numbers_that_fit_too_well_for_chance_need_no_known_name(saved, last):
     classes = CLASSES.replace("300", "310")
@@ -97,7 +97,15 @@ def test_numbers_that_fit_too_well_for_chance_need_no_known_name(saved, last):
 
 
 @pytest.mark.parametrize(
-    "row", ["Corp,567,15", "Media,150,15", "Media,567,40", "Media,150,45", "Total Flex,1700,9"]
+    "row",
+    [
+        "Corp,567,15",
+        "Media,150,15",
+        "Media,567,40",
+        "Media,150,45",
+        "Total Flex,1700,9",
+        "Total Flex,150,45",
+    ],
 )
 @pytest.mark.parametrize("rows", ["{} / {}", "{1} / {0}"])
 def test_a_class_that_is_only_like_a_summary_is_kept_aloud(saved, row, rows):
@@ -106,7 +114,7 @@ def test_a_class_that_is_only_like_a_summary_is_kept_aloud(saved, row, rows):
         assert len(read_fares(saved(text))) == 4
 
 
-@pytest.mark.parametrize("last", ["Kokku,600,45", "Total,999,99"])
+@pytest.mark.parametrize("last", ["Kokku,600,45", "Total,999,99", "Total,999,45"])
 def test_a_last_row_that_could_be_either_is_asked_about(saved, last):
     with pytest.raises(SmdpRefError, match=r"is '\w+' a class.* move it between two others"):
         read_fares(saved(f"class,fare,demand / {CLASSES} / {last}"))
@@ -154,3 +162,10 @@ def test_a_mean_fare_stands_out_among_round_ones(saved):
     assert len(read_fares(saved(f"{classes} / 533,60"))) == 3
     with pytest.raises(SmdpRefError, match="is '533' a class"):
         read_fares(saved(f"{classes} / 533,20"))
+
+
+def test_the_name_total_alone_drops_no_numbers(saved):
+    with pytest.raises(SmdpRefError, match="is 'Total' a class"):
+        read_fares(saved(f"class,fare,demand / {CLASSES} / Total,,99"))
+    with pytest.raises(SmdpRefError, match="no state 'Total'"):
+        read_model(saved(ring("a", "b")), rewards=saved("state,reward / a,1 / b,2 / Total,9", "r"))

@@ -13,7 +13,6 @@ from typing import NamedTuple
 
 from smdp_ref.formats.tables.numbers import decimal_places
 
-_TOTAL = re.compile(r"(grand )?totals?:?|sum:?", re.IGNORECASE)
 _CLAIMS = {
     "sum": r"(?<!\w)(?:(?:sub)?tota+l\w{0,2}|tot|ttl|sums?|summ?[ae]|somm?[ae]|som|gesamt\w*"
     r"|insgesamt|razem|ogółem|celkem|spolu|yhteensä|toplam|összesen|ukupno|jumlah|итого?|всего"
@@ -73,15 +72,20 @@ def claimed_by(names: Sequence[str]) -> set[str]:
 
 
 def verdict(row: Candidate) -> Verdict:
-    """A name alone never costs a row that could be data."""
+    """A name alone never costs a row its numbers."""
     weights = row.columns[row.weight].others if row.weight in row.columns else []
     fits = [_fit(each, [] if name == row.weight else weights) for name, each in row.columns.items()]
     leading = dict(zip(row.columns, fits, strict=True)).get(row.weight, _Fit(set(), Fraction(1)))
     # Nobody puts the sum of the fares beside the mean of the demands.
     needed = {"mean"} if leading.kinds == {"mean"} else {"mean", "sum"}
     all_fit = bool(fits) and all(fit.kinds & needed for fit in fits)
-    if claimed_by(row.names):
-        return Verdict.SUMMARY if all_fit else _by_name(row, leading, fits)
+    if claimed := claimed_by(row.names):
+        if row.could_be_data and not all_fit:
+            is_like = "sum" in claimed & leading.kinds and leading.odds > 1
+            return Verdict.LIKE_A_SUM if is_like else Verdict.DATA
+        # A total whose formulas have no values has no numbers to lose.
+        is_shown = any(claimed & fit.kinds for fit in fits) if fits else "sum" in claimed
+        return Verdict.SUMMARY if all_fit or is_shown else Verdict.DATA
     if row.lacks_label:
         if not row.could_be_data:
             is_shown = all_fit or "sum" in leading.kinds
@@ -89,18 +93,6 @@ def verdict(row: Candidate) -> Verdict:
             is_shown = all_fit and not (row.names and len(set(weights)) == 1 and needed == {"mean"})
         return Verdict.SUMMARY if is_shown else Verdict.DATA
     return _by_odds(row, math.prod(fit.odds for fit in fits)) if all_fit else Verdict.DATA
-
-
-def _by_name(row: Candidate, leading: _Fit, fits: Sequence[_Fit]) -> Verdict:
-    """For a row that is called a summary, though not all of its numbers fit."""
-    claimed, is_total = claimed_by(row.names), any(map(_TOTAL.fullmatch, row.names))
-    if row.could_be_data:
-        is_shown = leading.odds > 1 and bool(claimed & leading.kinds)
-    else:
-        is_shown = is_total or any(claimed & fit.kinds for fit in fits)
-    if is_shown:
-        return Verdict.SUMMARY
-    return Verdict.UNSURE if is_total else Verdict.DATA
 
 
 def _by_odds(row: Candidate, odds: Fraction | int) -> Verdict:

@@ -1,5 +1,6 @@
 """Skip the rows of totals or averages at the top or the foot of a table."""
 
+import re
 import warnings
 from collections.abc import Callable, Collection, Mapping, Sequence
 from fractions import Fraction
@@ -14,6 +15,7 @@ from smdp_ref.paper.errors import SmdpRefError
 
 LABELS = "state", "action", "next_state"
 NOTHING = {"", "-", "–", "—", "NA"}
+_TOTAL = re.compile(r"(grand )?totals?:?|sum:?", re.IGNORECASE)
 
 
 def _without(table: Table, row: int) -> Table:
@@ -124,7 +126,7 @@ def fares_without_totals(table: Table, names: Mapping[int, str]) -> Table:
     for row in (0, last) if last >= 2 else ():
         found = judge(table, row)
         name = names.get(table.lines[row]) or table.cells["fare"][row]
-        if found is Verdict.UNSURE and row == last:
+        if _TOTAL.fullmatch(name) or (found is Verdict.UNSURE and row == last):
             raise FileError(
                 f"{table.place(row)}: is {excerpt(name)} a class, or the totals or averages of the "
                 "others? Delete the row if it is no class, or else move it between two others",
