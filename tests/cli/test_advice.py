@@ -18,7 +18,8 @@ def test_emsr_needs_no_demand_for_the_cheapest_class(cli, gaps):
     fares = saved(f"class,fare,mean,sd / early,100,{gaps} / late,200,40,12")
     found = cli("emsr", fares, "--capacity", 90, "--json").json
     assert (found["booking_limits"], found["aggregate_fares"]) == ([50, 90], [None, 200])
-    assert cli("airline", fares, "--capacity", 90, "--bump-penalty", 300).status == 2
+    refusal = cli("airline", fares, "--capacity", 90, "--bump-penalty", 300).err
+    assert "line 2: mean_demand is empty. Requests are simulated for every class" in refusal
     dearest = saved(f"class,fare,mean,sd / early,100,40,12 / late,200,{gaps}")
     assert cli("emsr", dearest, "--capacity", 90).status == 2
 
@@ -26,14 +27,29 @@ def test_emsr_needs_no_demand_for_the_cheapest_class(cli, gaps):
 @pytest.mark.parametrize(
     "headings",
     ["loading time,driving time", "loading (h),driving (h)", "time (loading),time (driving)",
-     "setup time,time"],
+     "setup time,time", "time1,time2", "duration,delay"],
 )  # fmt: skip
 def test_a_time_in_two_columns_is_to_be_added_up(cli, headings):
-    err = cli("solve", saved(f"from,to,p,reward,{headings} / a,b,1,90,1,3 / b,a,1,10,0,6")).err
-    assert "add them up in one column" in err or "add it to that column" in err
-    assert "is the time" not in err
+    ran = cli("solve", saved(f"from,to,p,reward,{headings} / a,b,1,90,1,3 / b,a,1,10,0,6"))
+    assert ran.status == 2
+    assert "add them up in one column" in ran.err
     added = saved("from,to,p,reward,time / a,b,1,90,4 / b,a,1,10,6")
     assert cli("solve", added, "--json").json["gain"]["a"] == "10"
+
+
+@pytest.mark.parametrize(
+    ("headings", "options"),
+    [
+        ("time,min time,max time", []),
+        ("time,time_sd,note", []),
+        ("time,lead time,note", ["--column", "time=time"]),
+        ("time,lead time,note", ["--column", "lead time=ignore"]),
+        ("total time,setup time,run time", ["--column", "total time=time"]),
+    ],
+)
+def test_other_times_can_stand_beside_the_whole_time(cli, headings, options):
+    model = saved(f"from,to,p,reward,{headings} / a,a,1,20,4,1,3")
+    assert cli("solve", model, "--json", *options).json["gain"]["a"] == "5"
 
 
 @pytest.mark.parametrize(
@@ -53,11 +69,11 @@ def test_stacked_chains_are_to_be_split(cli, header, hill, coast):
     assert cli("solve", saved(f"{header} / {hill}"), "--json").json["gain"]["a"] == "5"
 
 
-@pytest.mark.parametrize("spread", [",0.02,0.02,", ",(0.02),(0.02),"])
+@pytest.mark.parametrize("spread", [",0.02,0.02,", ",(0.02),(0.02),", "se,0.02,0.02,"])
 def test_rows_of_standard_deviations_are_to_be_deleted(cli, spread):
     text = f",a,b,reward / a,.5,.5,3 / {spread} / b,1,0,6 / {spread}"
     err = cli("solve", saved(text)).err
-    assert "line 3" in err
+    assert "action" not in err
     assert "standard deviations or other notes, delete them" in err
     assert cli("solve", saved(text.replace(f" / {spread}", "")), "--json").json["gain"]["a"] == "4"
 

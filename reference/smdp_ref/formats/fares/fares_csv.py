@@ -71,6 +71,12 @@ def read_named_fares(
     """The same, with their names."""
     table = _one_flight(path, checked_choices(encoding, columns, sheet))
     check_one_unit_of_money(table, _MONEY)
+    if gaps := [row for row, cell in enumerate(table.cells["mean_demand"]) if cell in NOTHING]:
+        raise FileError(
+            f"{table.place(gaps[0])}: mean_demand is empty. Requests are simulated for "
+            "every class, so give its mean. Only emsr can do without, for the cheapest class",
+            "mean_demand",
+        )
     return _named(filled(table, may_be_empty=["class"]))
 
 

@@ -132,23 +132,17 @@ def _has_own_sum(row: Row, column: str) -> bool:
 
 def _check_distinct(wide: Wide, rows: Sequence[Row]) -> None:
     keys, seen = [(row.state, row.action) for row in rows], set()
-    for row, key, name in zip(rows, keys, wide.table.cells["state"], strict=True):
+    for row, key in zip(rows, keys, strict=True):
         if key not in seen:
             seen.add(key)
             continue
-        if name or abs(row.total - rows[0].total) < NEAR:
-            wide.leftovers.check_one_model(keys, [1] * len(keys))
-        if not name:
-            remedy = (
-                ", with no name. If such rows hold standard deviations or other notes, delete "
-                "them. If they are other actions, name each in a column headed action"
-            )
-        elif "action" in wide.table.cells:
-            remedy = f" for action {excerpt(row.action)}"
+        if abs(row.total - rows[0].total) > NEAR * max(rows[0].total, 1):
+            remedy = ". If such rows hold standard deviations or other notes, delete them"
         else:
+            wide.leftovers.check_one_model(keys, [1] * len(keys))
             remedy = (
-                ". If its rows are actions, name each in a column headed action. If they are of "
-                "separate models, split the file"
+                ". If its rows are actions, give each a name of its own in a column headed action. "
+                "If they are of separate models, split the file"
             )
         raise FileError(
             f"{row.place}: state {excerpt(row.state)} has a second row{remedy}", row.state

@@ -68,6 +68,8 @@ class Leftovers(NamedTuple):
         for name in self.empty:
             if assumed := missing.get(name):
                 warn(f"{self.where}: the column {name} is empty, so {assumed}")
+        if "time" in missing or ("time" in found and "time" not in self.named):
+            self._check_one_time(has_time="time" in found)
         # The name of a class changes no number.
         absent = [name for name in self.form.names if name not in {*present, "class"}]
         for heading, _ in self.ignored:
@@ -80,7 +82,7 @@ class Leftovers(NamedTuple):
                         heading,
                     )
         if self.ignored:
-            _report_ignored(self, missing, found)
+            _report_ignored(self, missing)
         for heading, cells in self.ignored[:10]:
             name = _amount_meant(heading)
             if name in absent and _could_be(name, cells[:20]):
@@ -88,6 +90,21 @@ class Leftovers(NamedTuple):
                     f"{self.where}: {excerpt(heading)} looks like money, and does not count. "
                     f"If it is still to be counted, give {self.form.naming(name)}"
                 )
+
+    def _check_one_time(self, has_time: bool) -> None:
+        """Refuse a time in parts. Two more beside a column of times are its parts or its bounds."""
+        parts = [name for name, cells in self.ignored if _points_to("time", name, cells[:20])]
+        if has_time:  # `duration` is the whole time again, and `time sd` says something about it.
+            parts = [
+                x for x in parts if "time" not in claims(re.split("[ _]", x)[:1], self.form, {})
+            ]
+        if len(parts) == 1 if has_time else len(parts) > 1:
+            raise FileError(
+                f"{self.where}: {' and '.join(map(excerpt, parts[:5]))} may be part of the time. "
+                "If the time has several parts, add them up in one column headed time. If not, "
+                f"give {self.form.naming('time')} for the whole time, or else HEADING={IGNORE}",
+                parts[0],
+            )
 
     def check_one_model(self, keys: Sequence[tuple[str, str]], shares: Sequence[float]) -> None:
         """Refuse stacked models. In each, the `shares` of one state and action sum to 1."""
@@ -127,18 +144,9 @@ def _amount_meant(heading: str) -> str:
     return ""
 
 
-def _report_ignored(
-    leftovers: Leftovers, missing: Mapping[str, str], found: Collection[str]
-) -> None:
+def _report_ignored(leftovers: Leftovers, missing: Mapping[str, str]) -> None:
     where, form, ignored, *_ = leftovers
     notes = [f"With no {name} column, {text}." for name, text in missing.items()]
-    times = [heading for heading, cells in ignored if _points_to("time", heading, cells[:20])]
-    shown = " and ".join(map(excerpt, times[:5]))
-    if "time" in missing and len(times) > 1:
-        notes.append(f"If {shown} are parts of the time, add them up in one column headed time.")
-        missing = {name: text for name, text in missing.items() if name != "time"}
-    elif times and "time" in found:
-        notes.append(f"If {shown} is not yet in the time, add it to that column.")
     for heading, cells in ignored:
         notes += _notes(heading, cells[:20], missing, form)[:1]
     listed = ", ".join(excerpt(heading) for heading, _ in ignored[:10])
