@@ -46,16 +46,20 @@ def settled(parts: Sequence[Part], own: Collection[str], minimise: bool) -> list
 
 
 def _with_accruing(parts: Sequence[Part], own: Collection[str]) -> list[Part]:
-    """`cost (€/Std)` is a rate beside `time (Std)`. Without times, a rate is just an amount."""
+    """Rates that a heading alone does not show: by a row of units, or by the unit of the times."""
     tables = [part.table for part in parts]
     base = next(iter(clock.timed(tables)), None)
-    present = set(own).union(*(table.cells for table in tables))
+    is_timed = bool(base or set(own).union(*(each.cells for each in tables)) & {*clock.CLOCKS})
     paying = [part for part in parts if part.table.cells.keys() & MONEY]
-    if not paying or not (base or present & {*clock.CLOCKS}):
+    if not paying:
         return list(parts)
     table, leftovers, *_ = paying[-1]
-    lumps = (x for x in ("reward", "cost") if x in table.cells and x not in leftovers.named)
-    rates = {x: f"{x}_rate" for x in lumps if clock.accrues(table, leftovers.form, x, base)}
+    rates = {}
+    for name in (x for x in ("reward", "cost") if x in table.cells and x not in leftovers.named):
+        if clock.accrues(table, name, base):
+            rates[name] = f"{name}_rate"
+        elif is_timed:
+            clock.check_paid_once(table, leftovers.form, name, base)
     renamed = table._replace(
         headings={rates.get(name, name): each for name, each in table.headings.items()},
         cells={rates.get(name, name): each for name, each in table.cells.items()},

@@ -91,17 +91,19 @@ def _ratio(table: Table, column: Timed, base: Timed) -> Fraction:
     return column.unit.size / base.unit.size
 
 
-def accrues(table: Table, form: Form, name: str, base: Timed | None) -> bool:
-    """Whether the amount `name` is for each of the model's own, unknown, units of time.
+def accrues(table: Table, name: str, base: Timed | None) -> bool:
+    """Whether the amount `name` is for each unit of time, as `€/Std` is beside `time (Std)`."""
+    said = stated_by(table.headings[name])
+    is_per_base = base and not base.unit and are_same_words(said.per, base.unknown)
+    return bool(said.is_per_time or is_per_base) and f"{name}_rate" not in table.cells
 
-    It is refused if its heading has something that may be a unit of time.
-    """
+
+def check_paid_once(table: Table, form: Form, name: str, base: Timed | None) -> None:
+    """Refuse an amount whose heading has something that may be a unit of time."""
     heading = table.headings[name]
     said = stated_by(heading)
     doubts = said.like_time
-    if base and not base.unit and said.per:
-        if are_same_words(said.per, base.unknown) and f"{name}_rate" not in table.cells:
-            return True
+    if base and not base.unit:
         doubts = doubts or said.per
     if said.unit and (said.currencies or said.of_unit):
         doubts = doubts or [*said.of_unit, said.unit.name]
@@ -113,4 +115,3 @@ def accrues(table: Table, form: Form, name: str, base: Timed | None) -> bool:
             f"each transition, delete that part or give {form.naming(name)}",
             part,
         )
-    return False

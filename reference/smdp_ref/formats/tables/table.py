@@ -9,7 +9,7 @@ from smdp_ref.formats.errors import FileError, warn
 from smdp_ref.formats.tables import sheets
 from smdp_ref.formats.tables.arguments import checked_columns, checked_path, optional_name
 from smdp_ref.formats.tables.delimited import Header, body, find_header, trimmed
-from smdp_ref.formats.tables.headings import Form, given_columns, plain, positions, stated_by
+from smdp_ref.formats.tables.headings import Form, given_columns, plain, positions
 from smdp_ref.formats.tables.ignored import Leftovers
 from smdp_ref.formats.text import FilePath, decode, is_workbook, read_bytes
 from smdp_ref.formats.workbooks.workbook import Sheet
@@ -145,7 +145,6 @@ def picked(
         headings = [*map(_with_unit, headings, units)]
         warn(f"{source}, line {lines.pop(0)}: skipped a row of units")
         del flat[:width]
-        found = _with_accruing(found, headings, form, given)
     if not lines:
         raise FileError(f"{source} has a header but no rows", source)
     has_row_names = not header.cells[0] and not flat[0].strip().isdigit() and flat[0].strip()
@@ -186,19 +185,6 @@ def _with_unit(heading: str, unit: str) -> str:
     if not unit.strip("-–—"):
         return heading
     return f"{heading} {unit}" if unit[0] in "([" else f"{heading} ({unit})"
-
-
-def _with_accruing(
-    found: Mapping[str, int], headings: Sequence[str], form: Form, given: Mapping[str, str]
-) -> dict[str, int]:
-    """A cost with $/h under it is a cost rate, as it is with that in its heading."""
-    renamed = {}
-    for name, position in found.items():
-        rate = f"{name}_rate"
-        is_free = rate in form.names and rate not in found and name not in given.values()
-        accrues = is_free and stated_by(headings[position]).is_per_time
-        renamed[rate if accrues else name] = position
-    return renamed
 
 
 def _is_units(cells: Sequence[str], label_positions: Sequence[int]) -> bool:
