@@ -41,7 +41,7 @@ def test_a_rate_keeps_its_multiple(gain, cost, hours):
 @pytest.mark.parametrize(
     "unit",
     ["$/repair", "per order", "$/job", "$/km", "net", "QALYs", "Rs", "円", "$MM", "hours", "s",
-     "incl. 20% VAT", "one time"],
+     "incl. 20% VAT", "one time", "actual", "sales", "parts only", "$/assembly", "Lump Sum"],
 )  # fmt: skip
 def test_a_lone_amount_is_read_whatever_its_unit(gain, unit):
     assert gain(f"cost ({unit})|time (h)", "60|8") == F(-60, 8)
@@ -81,6 +81,10 @@ def test_an_unknown_unit_equals_itself(gain, per, unit):
         ("revenue (hours)|cost ($/h)|time (h)", "hour"),
         ("reward|cost ($/2.0005 h)|time (h)", "2.0005"),
         ("reward|cost ($/s)|t/µs", "μs"),
+        ("reward|cost ($/s)|time (Ms)", "Ms"),
+        ("reward|cost ($/h)|time_minuten", "minuten"),
+        ("Reward|Cost (€/Std)|Time (h)", "Std"),
+        ("reward|cost (monatlich)|time (months)", "monatlich"),
         ("revenue (£)|cost (p/h)|time (h)", "p"),
     ],
 )

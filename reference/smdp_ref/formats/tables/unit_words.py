@@ -40,6 +40,9 @@ _MULTIPLES = {
     "millions?|mio|mn?": Fraction(10**6),
 }
 
+ADVERB = re.compile(r".*[^bnp]ly|annual", re.IGNORECASE)
+"""As `hourly` is, and `assembly`, `only` and `supply` are not."""
+
 _END = r"(?![^\W\d_])"
 _KINDS = {
     # As in t(s, a) and cost(s), where s is no second.
@@ -58,7 +61,8 @@ _KINDS = {
     "currency": rf"(?:{CURRENCY}|(?:{'|'.join(NAMED_CURRENCIES)})s?)(?:{_END}|(?<=\W))",
     "multiple": rf"(?:cents?|pence|thousands?|millions?|mio|(?:1,?)?000s)(?: of)?{_END}|¢",
     "number": r"[x×]? ?(?:10\^-?\d\d?|1e[-+]?\d\d?|\d+(?:[.,' ]000)*(?:[.,]\d+)?|\.\d+)(?!\d| ?%)",
-    "unit": f"(?:{'|'.join(UNITS)}){_END}",
+    # Ms is a million seconds.
+    "unit": f"(?!(?-i:Ms){_END})(?:{'|'.join(UNITS)}){_END}",
     "word": r"[^\W\d_]+|[\d.,]+ ?%|\S",
 }
 _PIECE = re.compile("|".join(f"(?P<{kind}>{form})" for kind, form in _KINDS.items()), re.IGNORECASE)
@@ -73,10 +77,10 @@ class Piece(NamedTuple):
     text: str
 
 
-def pieces(heading: str) -> Iterator[Piece]:
+def pieces_of(heading: str) -> Iterator[Piece]:
     """All but the gaps between them.
 
-    >>> [piece.kind for piece in pieces("cost [k€/8 h]")]
+    >>> [piece.kind for piece in pieces_of("cost [k€/8 h]")]
     ['word', 'open', 'letter', 'currency', 'per', 'number', 'unit', 'close']
     """
     text = unicodedata.normalize("NFKC", _RAISED.sub(r"^\g<0>", heading)).translate(_SIGNS)
@@ -99,22 +103,32 @@ def size_of(text: str) -> Fraction | None:
 
 
 @lru_cache(maxsize=1000)
-def is_like_a_unit(word: str) -> bool:
-    """Whether it is spelt nearly as a unit of time is, ends in one, or is formed as `hourly` is.
+def may_be_a_unit(word: str, divides: bool) -> bool:
+    """The one guess: whether an unknown word may be a unit of time, or a period as `nightly` is.
 
-    >>> [is_like_a_unit(word) for word in ("Minuten", "jour", "workday", "nightly", "repair")]
-    [True, True, True, True, False]
+    Less is enough for a word that `divides`, as in `$/y`, than for one that stands alone.
+
+    >>> [may_be_a_unit(word, divides=True) for word in ("jour", "mth", "час", "repair")]
+    [True, True, True, False]
+    >>> [may_be_a_unit(word, divides=False) for word in ("Minuten", "nightly", "pa", "actual")]
+    [True, True, True, False]
     """
     key = word.casefold()
+    if not key.isalpha():
+        return False
+    if divides and (not key.isascii() or _abbreviates_a_unit(key)):
+        return True
+    if len(key) <= 3 and not divides:
+        return any(key == f"p{unit[0]}" for unit in UNITS)  # As pa is per annum
+    enough = 0.65 if divides else 0.7
     for known in (known for known in UNITS if len(known) > 2):
         likeness = SequenceMatcher(None, key, known).ratio()
-        if key.endswith(known) or likeness >= (0.65 if key[0] == known[0] else 0.75):
+        if key.endswith(known) or likeness >= (enough if key[0] == known[0] else 0.75):
             return True
-    return len(key) > len("hourly") and key.endswith("ly")
+    return bool(ADVERB.fullmatch(key))
 
 
-def abbreviates_a_unit(word: str) -> bool:
+def _abbreviates_a_unit(key: str) -> bool:
     """As j, ns and mth could."""
-    key = word.casefold()
-    letters = re.compile(".*".join(map(re.escape, key)))
+    letters = re.compile(".*".join(key))
     return len(key) == 1 or key[1:] in UNITS or (len(key) <= 3 and any(map(letters.match, UNITS)))

@@ -4,17 +4,22 @@ A heading is a name and some terms, which brackets, commas, `in`, `per` and `/` 
 """
 
 import math
-import re
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 
 from smdp_ref.formats.currencies import codes_of, spelt
-from smdp_ref.formats.tables import unit_words
-from smdp_ref.formats.tables.unit_words import NAMED_CURRENCIES, UNITS, Piece, Unit, size_of
+from smdp_ref.formats.tables.unit_words import (
+    ADVERB,
+    NAMED_CURRENCIES,
+    UNITS,
+    Piece,
+    Unit,
+    may_be_a_unit,
+    pieces_of,
+    size_of,
+)
 from smdp_ref.paper.scalars import readable
-
-_ADVERB = re.compile(r".*ly|annual", re.IGNORECASE)
 
 
 @dataclass
@@ -57,6 +62,10 @@ class _Term:
     def texts(self, *kinds: str) -> list[str]:
         return [piece.text for piece in self.pieces if piece.kind in kinds]
 
+    @property
+    def has_adverb(self) -> bool:
+        return any(map(ADVERB.fullmatch, self.texts("unit")))
+
 
 def understood(heading: str, remarks: Collection[str]) -> Stated:
     """`remarks` are words that are known to be no unit.
@@ -65,7 +74,7 @@ def understood(heading: str, remarks: Collection[str]) -> Stated:
     >>> said.name, said.currencies, int(said.multiple), said.unit.name, said.left_over
     ('Cost', {'$'}, 1000, '0.5 hours', ['machine'])
     """
-    first, *others = _terms(unit_words.pieces(heading))
+    first, *others = _terms(pieces_of(heading))
     name = _take_name(first)
     stated = Stated()
     for term in first, *others:
@@ -107,12 +116,12 @@ def _take_name(first: _Term) -> str:
     name, kept, has_sign, is_over = [], [], False, False
     for piece, after in zip(first.pieces, [*first.pieces[1:], None], strict=False):
         is_wordy = piece.kind == "word" or (piece.kind == "number" and piece.text != "000")
-        is_over = is_over or not is_wordy or has_sign
+        is_like_a_unit = len(piece.text) > 3 and may_be_a_unit(piece.text, divides=False)
+        is_over = is_over or not is_wordy or has_sign or is_like_a_unit
         if not is_over:
             name.append(piece.text)
         is_a_count = piece.kind == "number" and after is not None and after.kind == "unit"
         is_a_sign = piece.text == "-" or not (piece.text.isalnum() or piece.text.isascii())
-        is_like_a_unit = len(piece.text) > 3 and unit_words.is_like_a_unit(piece.text)
         if not is_wordy or has_sign or is_a_count or is_a_sign or is_like_a_unit:
             kept.append(piece)
         has_sign = has_sign or (piece.kind == "currency" and not piece.text.isalpha())
@@ -128,23 +137,20 @@ def _has_units(term: _Term, name: str) -> bool:
 
 def _follows_a_name(term: _Term, name: str) -> bool:
     """A column such as `cost per unit` or `annual cost` is too often a note to count unasked."""
-    if any(map(_ADVERB.fullmatch, term.texts("unit"))):
+    if term.has_adverb:
         return False
     return not term.texts("word", "number") or _has_units(term, name)
 
 
 def _like_time(term: _Term, name: str) -> Iterator[str]:
-    """We cannot know every language, so a word that is not plain English could be any unit."""
-    before = name
+    """A capital that nothing before it explains marks a German noun, as in `€/Tag`."""
+    before = "" if term.is_bracketed else name
     for position, word in enumerate(term.texts("word")):
-        if not word.isalpha() or (term.texts("currency") and size_of(word)):
+        if term.texts("currency") and size_of(word):
             continue
-        is_foreign = not word.isascii() or (word.istitle() and before.islower())
-        could_divide = term.opener in ("per", "in") or position > 0
-        is_doubtful = could_divide and (is_foreign or unit_words.abbreviates_a_unit(word))
-        is_alike = (could_divide or len(word) > 3) and unit_words.is_like_a_unit(word)
-        is_per = any(word == f"p{unit[0]}" for unit in UNITS)  # As pa is per annum
-        if is_doubtful or is_alike or is_per or word.casefold() == "rate":
+        divides = term.opener in ("per", "in") or position > 0
+        is_a_noun = divides and word.istitle() and not before[:1].isupper()
+        if is_a_noun or may_be_a_unit(word, divides) or word.casefold() == "rate":
             yield word
         before = word
 
@@ -153,7 +159,7 @@ def _account_for(term: _Term, stated: Stated) -> None:
     stated.is_percent = stated.is_percent or bool(term.texts("percent"))
     rest = _without_money(term, stated)
     if term.texts("unit", "any_time"):
-        _account_for_time(rest, term.opener == "per", stated)
+        _account_for_time(term, rest, stated)
     elif term.opener == "per" or term.texts("inverse"):
         words = [piece.text for piece in rest if piece.kind != "inverse"]
         if all(piece.kind in ("word", "inverse") for piece in rest):
@@ -187,12 +193,13 @@ def _without_money(term: _Term, stated: Stated) -> list[Piece]:
     return rest
 
 
-def _account_for_time(pieces: Sequence[Piece], is_divisor: bool, stated: Stated) -> None:
+def _account_for_time(term: _Term, pieces: Sequence[Piece], stated: Stated) -> None:
+    is_divisor = term.opener == "per"
     if is_divisor and stated.unit and not stated.is_per_time:  # As in `cost (hours/day)`
         stated.of_amount.append(stated.unit.name)
         stated.unit = None
     count = Fraction(1)
-    is_inverse = any(kind == "inverse" or _is_adverb(kind, text) for kind, text in pieces)
+    is_inverse = bool(term.texts("inverse")) or term.has_adverb
     stated.is_per_time = stated.is_per_time or is_divisor or is_inverse
     may_count = not is_inverse
     for kind, text in pieces:
@@ -213,10 +220,6 @@ def _account_for_time(pieces: Sequence[Piece], is_divisor: bool, stated: Stated)
         may_count = may_count and kind not in ("unit", "any_time")
     if count != 1 and not any(kind == "unit" for kind, _ in pieces):
         stated.of_unit.append(readable(count))
-
-
-def _is_adverb(kind: str, text: str) -> bool:
-    return kind == "unit" and bool(_ADVERB.fullmatch(text))
 
 
 def _times(count: Fraction, unit: Unit) -> Unit:
