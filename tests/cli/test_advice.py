@@ -27,7 +27,7 @@ def test_emsr_needs_no_demand_for_the_cheapest_class(cli, gaps):
 @pytest.mark.parametrize(
     "headings",
     ["loading time,driving time", "loading (h),driving (h)", "time (loading),time (driving)",
-     "setup time,time", "time1,time2", "duration,delay"],
+     "setup time,time", "time1,time2", "duration,delay", "time,time_2"],
 )  # fmt: skip
 def test_a_time_in_two_columns_is_to_be_added_up(cli, headings):
     ran = cli("solve", saved(f"from,to,p,reward,{headings} / a,b,1,90,1,3 / b,a,1,10,0,6"))
@@ -67,6 +67,18 @@ def test_stacked_chains_are_to_be_split(cli, header, hill, coast):
     assert "split the file" in ran.err
     assert cli("solve", "m.csv", "--column", "site=action", "--json").json["gain"]["a"] == "9"
     assert cli("solve", saved(f"{header} / {hill}"), "--json").json["gain"]["a"] == "5"
+
+
+@pytest.mark.parametrize("between", ["", "from,to,p,reward / ", "coast / from,to,p,reward / "])
+def test_so_are_chains_that_no_column_tells_apart(cli, between):
+    ran = cli("solve", saved(f"from,to,p,reward / a,a,1,8 / {between}a,a,1,9"))
+    assert ran.status == 2
+    assert "split the file" in ran.err
+
+
+def test_small_deviations_under_a_generator_are_no_actions(cli):
+    text = ",a,b,reward_rate / a,-1,1,6 / ,0.005,0.005, / b,1,-1,2"
+    assert "standard deviations or other notes, delete them" in cli("solve", saved(text)).err
 
 
 @pytest.mark.parametrize("spread", [",0.02,0.02,", ",(0.02),(0.02),", "se,0.02,0.02,"])

@@ -136,7 +136,7 @@ def _check_distinct(wide: Wide, rows: Sequence[Row]) -> None:
         if key not in seen:
             seen.add(key)
             continue
-        if abs(row.total - rows[0].total) > NEAR * max(rows[0].total, 1):
+        if abs(row.total - rows[0].total) > NEAR * sum(map(abs, row.entries.values())):
             remedy = ". If such rows hold standard deviations or other notes, delete them"
         else:
             wide.leftovers.check_one_model(keys, [1] * len(keys))

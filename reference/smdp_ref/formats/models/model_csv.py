@@ -101,6 +101,7 @@ def table_source(
     part: Part, check_size: Callable[[int], object]
 ) -> tuple[Source, dict[str, list[Fraction]]]:
     """Its transitions, which as yet earn nothing; and all its numbers."""
+    _check_one_header(part.table)
     table = tidied(part.table, {})
     states, count = natural_order(table.cells["state"]), len(table.lines)
     check_size(len(states))
@@ -119,6 +120,15 @@ def table_source(
     if "action" not in table.cells:
         _check_is_chain(source, part)
     return source, numbers
+
+
+def _check_one_header(table: Table) -> None:
+    weight = "rate" if "rate" in table.cells else "probability"
+    if table.headings[weight] in (cells := table.cells[weight]):
+        raise FileError(
+            f"{table.place(cells.index(table.headings[weight]))}: the header comes again. If a "
+            "separate model begins here, split the file. If not, delete this row"
+        )
 
 
 def _check_one_model(given: Transitions, part: Part) -> None:
@@ -140,7 +150,8 @@ def _check_is_chain(source: Source, part: Part) -> None:
         sums[state] += float(chance)
     if not source.has_rates and max(sums.values()) > 1.9:
         raise FileError(
-            f"{lacks}; name it with --column HEADING=action. A Markov chain's rows would sum to 1"
+            f"{lacks}; name it with --column HEADING=action. A Markov chain's rows would sum to 1, "
+            "so if there are several chains, split the file"
         )
     owners = unmerged(part.table.cells["state"])
     for heading, cells in part.leftovers.ignored if source.has_rates else ():

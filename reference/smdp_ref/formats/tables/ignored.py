@@ -68,8 +68,9 @@ class Leftovers(NamedTuple):
         for name in self.empty:
             if assumed := missing.get(name):
                 warn(f"{self.where}: the column {name} is empty, so {assumed}")
+        times = [name for name, cells in self.ignored if _points_to("time", name, cells[:20])]
         if "time" in missing or ("time" in found and "time" not in self.named):
-            self._check_one_time(has_time="time" in found)
+            self._check_one_time(times, has_time="time" in found)
         # The name of a class changes no number.
         absent = [name for name in self.form.names if name not in {*present, "class"}]
         for heading, _ in self.ignored:
@@ -82,22 +83,21 @@ class Leftovers(NamedTuple):
                         heading,
                     )
         if self.ignored:
-            _report_ignored(self, missing)
+            _report_ignored(self, missing, times if "time" in found else [])
         for heading, cells in self.ignored[:10]:
             name = _amount_meant(heading)
             if name in absent and _could_be(name, cells[:20]):
+                how = "accrues over time" if name.endswith("_rate") else "is paid at each step"
                 warn(
                     f"{self.where}: {excerpt(heading)} looks like money, and does not count. "
-                    f"If it is still to be counted, give {self.form.naming(name)}"
+                    f"If it {how}, and is still to be counted, give {self.form.naming(name)}"
                 )
 
-    def _check_one_time(self, has_time: bool) -> None:
+    def _check_one_time(self, parts: Sequence[str], has_time: bool) -> None:
         """Refuse a time in parts. Two more beside a column of times are its parts or its bounds."""
-        parts = [name for name, cells in self.ignored if _points_to("time", name, cells[:20])]
         if has_time:  # `duration` is the whole time again, and `time sd` says something about it.
-            parts = [
-                x for x in parts if "time" not in claims(re.split("[ _]", x)[:1], self.form, {})
-            ]
+            starts = {name: re.split(r"[ _](?=\D)", name)[:1] for name in parts}
+            parts = [name for name in parts if "time" not in claims(starts[name], self.form, {})]
         if len(parts) == 1 if has_time else len(parts) > 1:
             raise FileError(
                 f"{self.where}: {' and '.join(map(excerpt, parts[:5]))} may be part of the time. "
@@ -144,9 +144,10 @@ def _amount_meant(heading: str) -> str:
     return ""
 
 
-def _report_ignored(leftovers: Leftovers, missing: Mapping[str, str]) -> None:
+def _report_ignored(leftovers: Leftovers, missing: Mapping[str, str], times: Sequence[str]) -> None:
     where, form, ignored, *_ = leftovers
     notes = [f"With no {name} column, {text}." for name, text in missing.items()]
+    notes += [f"If {excerpt(name)} is not yet in the time, add it to that." for name in times]
     for heading, cells in ignored:
         notes += _notes(heading, cells[:20], missing, form)[:1]
     listed = ", ".join(excerpt(heading) for heading, _ in ignored[:10])
