@@ -56,7 +56,7 @@ LATE_FLOOR = (
     "return printed_step_sizes(k + 1.0, min(math.log(k + 1), 20))",
 )
 SCALED_STALLS = (RULES, "scaled_step_sizes(float(k), ", "scaled_step_sizes(min(float(k), 2**32), ")
-SCALE_DIES = (RULES, ", self._largest / 100) or", ", 0) or")
+SCALE_DIES = (RULES, ", self._largest / self._span) or", ", 0) or")
 VISITS_STALL = (RULES, "self.visits[state] += 1", "self.visits[state] += self.visits[state] < 4096")
 COUNTING = "visit", "by-state", "bold", "default", "tight"
 PUBLISHED, GUARANTEE, EXACTLY = (
