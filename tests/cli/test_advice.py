@@ -42,6 +42,8 @@ def test_a_time_in_two_columns_is_to_be_added_up(cli, headings):
     [
         ("time,min time,max time", []),
         ("time,time_sd,note", []),
+        ("time,year,note", []),
+        ("time,age (months),note", []),
         ("time,lead time,note", ["--column", "time=time"]),
         ("time,lead time,note", ["--column", "lead time=ignore"]),
         ("total time,setup time,run time", ["--column", "total time=time"]),
@@ -67,6 +69,11 @@ def test_stacked_chains_are_to_be_split(cli, header, hill, coast):
     assert "split the file" in ran.err
     assert cli("solve", "m.csv", "--column", "site=action", "--json").json["gain"]["a"] == "9"
     assert cli("solve", saved(f"{header} / {hill}"), "--json").json["gain"]["a"] == "5"
+
+
+def test_years_and_months_are_no_parts_of_a_time(cli):
+    stacked = "year,month,from,to,p,reward / 2020,1,a,a,1,8 / 2021,1,a,a,1,9"
+    assert "the column 'year' tells apart" in cli("solve", saved(stacked)).err
 
 
 @pytest.mark.parametrize("between", ["", "from,to,p,reward / ", "coast / from,to,p,reward / "])

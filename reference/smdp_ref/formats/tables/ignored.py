@@ -95,9 +95,8 @@ class Leftovers(NamedTuple):
 
     def _check_one_time(self, parts: Sequence[str], has_time: bool) -> None:
         """Refuse a time in parts. Two more beside a column of times are its parts or its bounds."""
-        if has_time:  # `duration` is the whole time again, and `time sd` says something about it.
-            starts = {name: re.split(r"[ _](?=\D)", name)[:1] for name in parts}
-            parts = [name for name in parts if "time" not in claims(starts[name], self.form, {})]
+        if has_time:
+            parts = [name for name in parts if _is_another_time(name, self.form)]
         if len(parts) == 1 if has_time else len(parts) > 1:
             raise FileError(
                 f"{self.where}: {' and '.join(map(excerpt, parts[:5]))} may be part of the time. "
@@ -129,6 +128,13 @@ class Leftovers(NamedTuple):
         if "action" not in self.form.names:
             message = f"the header lacks action, and {message}"
         raise FileError(f"{self.where}: {message}", heading)
+
+
+def _is_another_time(heading: str, form: Form) -> bool:
+    """`setup time` is. `duration` is the same again, and `time sd` only describes it."""
+    start = re.split(r"[ _](?=\D)", heading)[:1]
+    is_new = "time" not in claims(start, form, {})
+    return bool(re.search(_HINTS["time"], plain(heading[:200]))) and is_new
 
 
 def _amount_meant(heading: str) -> str:
@@ -167,5 +173,7 @@ def _notes(heading: str, cells: Sequence[str], missing: Mapping[str, str], form:
 def _points_to(name: str, heading: str, cells: Sequence[str]) -> bool:
     said = stated_by(heading)
     by_unit = name == "time" and said.unit and not (said.is_per_time or said.currencies)
+    if said.unit and plain(heading) == said.unit.name:  # A column `year` holds dates.
+        return False
     by_word = name in _HINTS and re.search(_HINTS[name], plain(heading[:200]))
     return bool(by_unit or by_word) and _could_be(name, cells)
