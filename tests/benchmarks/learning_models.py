@@ -38,6 +38,20 @@ def penalty(_seed: int) -> Moves:
     return rows
 
 
+def cliff(_seed: int) -> Moves:
+    """A walk along a cliff, 4 cells deep and 12 long. A step costs 1, and a fall a million."""
+    cells = [(0, 0), *((x, y) for x in range(12) for y in (1, 2, 3))]
+
+    def move(x: int, y: int) -> list[models.Move]:
+        cell = min(max(x, 0), 11), min(max(y, 0), 3)
+        if cell in cells:
+            return [(cells.index(cell), Fraction(1), -1, 1)]
+        has_arrived = cell == (11, 0)
+        return [(0, Fraction(1), 0 if has_arrived else -(10**6), 1)]
+
+    return [[move(x + 1, y), move(x - 1, y), move(x, y + 1), move(x, y - 1)] for x, y in cells]
+
+
 def two_machines(_seed: int) -> Moves:
     """The first state is the poorer machine's."""
     return models.side_by_side(models.wearing_machine(10), 10)
@@ -56,5 +70,6 @@ ROWS: dict[str, Callable[[int], Moves]] = {
     "poor-lease": poor_lease,
     "good-lease": good_lease,
     "penalty": penalty,
+    "cliff": cliff,
     "two-machines": two_machines,
 }
