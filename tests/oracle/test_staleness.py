@@ -9,6 +9,7 @@ import pytest
 
 from smdp_ref import assert_conforms
 from smdp_ref.oracle.operations import OPERATIONS
+from tests.oracle.slipped_solvers import is_narrowest, taking
 from tests.oracle.small_slips import CANNOT_MATTER, reference
 from tests.oracle.test_sweep import on_five_seeds, searched
 
@@ -98,6 +99,27 @@ def test_a_part_of_the_work_that_is_kept_shows_too():
         return {"backup": backup}
 
     assert "differs only in rewards" in failure_of(keeping_the_rewards(), examples=10)
+
+
+@pytest.mark.parametrize(
+    ("operation", "field"),
+    [
+        ("solve", "rewards"),
+        *(
+            pytest.param(operation, field, marks=pytest.mark.thorough)
+            for operation, field in [
+                ("solve", "probabilities"),
+                ("solve_discounted", "probabilities"),
+                ("solve_discounted", "rewards"),
+                ("solve_discounted", "discount"),
+            ]
+        ),
+    ],
+)
+def test_it_shows_in_a_narrow_solver_that_gives_only_a_policy(operation, field):
+    cached = caching(operation, field, only_the_last=True)[operation]
+    solver = taking(is_narrowest, lambda **fields: cached(**fields)["policy"])
+    assert f"which differs only in {field}" in failure_of({operation: solver})
 
 
 def test_a_cache_with_a_whole_key_passes():

@@ -28,6 +28,13 @@ def _reversed_rows(value: object) -> object:
     return value[::-1]
 
 
+def _reversed_actions(value: object) -> object:
+    """This changes a solver's policy, and keeps amounts that ignore the next state so."""
+    if isinstance(value, list) and value and isinstance(value[0], list):
+        return [own[::-1] for own in value]
+    return value
+
+
 def _other_timing(timing: object) -> object:
     return next(each for each in PenaltyTiming if each != timing)
 
@@ -41,13 +48,14 @@ _OF_REALS: Sequence[Change] = (
     _SHRUNK,
     partial(_last, lambda number: number / 4),
     _reversed_rows,
+    _reversed_actions,
     partial(mapped, lambda number: 0.999 * number),  # A key that is rounded misses this.
 )
 _OF_COUNTS: Sequence[Change] = _ONE_LESS, _reversed_rows
 _TO_REFUSE: Sequence[Change] = partial(mapped, lambda x: -x), partial(_last, lambda x: -x)
 
 _OWN_CHANGES: Mapping[str, Sequence[Change]] = {
-    "probabilities": [_reversed_rows],
+    "probabilities": [_reversed_rows, _reversed_actions],
     "bound": [_GROWN],
     "fares": [partial(mapped, lambda fare: 2 * fare), partial(_last, lambda x: round(x + 40, 2))],
     "cancel_penalties": [_WHOLE_HALF],

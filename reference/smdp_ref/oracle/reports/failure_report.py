@@ -144,6 +144,8 @@ def _details(tally: Tally, replay: Replay) -> Iterator[str]:
         listed = "; ".join(f"{count} in {equation}" for equation, count in counts.items())
         yield f"failures by equation: {listed}"
     yield from _smallest_lines(tally, replay)
+    if tally.smallest()[1].earlier:  # A cache's other failures might not show in a replay.
+        return
     yield from _largest_lines(tally, replay)
     if advice := _advice(tally):
         yield advice
@@ -156,7 +158,7 @@ def _details(tally: Tally, replay: Replay) -> Iterator[str]:
 
 def _advice(tally: Tally) -> str:
     failure = tally.smallest()[1]
-    if failure.slip or failure.earlier:
+    if failure.slip:
         return ""
     sizes = [each.size for own in tally.every_failure() for each in own.differences]
     return failure.call.advice(failure.equation, max(sizes))
