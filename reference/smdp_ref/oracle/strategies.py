@@ -45,6 +45,10 @@ class Shape(Enum):
 
 
 # Building a strategy takes longer than drawing from it.
+_integers = cache(st.integers)
+_among = cache(st.sampled_from)
+
+
 @cache
 def _fractions(low: int, high: int, denominator: int) -> st.SearchStrategy[Fraction]:
     return st.integers(low, high).map(lambda numerator: Fraction(numerator, denominator))
@@ -56,6 +60,7 @@ def draws() -> st.SearchStrategy[float]:
     return grid | st.floats(0, 1, exclude_max=True)
 
 
+@cache
 def rewards() -> st.SearchStrategy[Fraction]:
     """Quarters from -100 to 100."""
     return _fractions(-400, 400, 4)
@@ -79,7 +84,7 @@ def _next_states(draw: st.DrawFn, shape: Shape, state: int, size: int) -> Sequen
     if shape is Shape.MULTICHAIN and state in (0, size - 1):
         return [state]
     allowed = range((state + 1) % 2, size, 2) if shape is Shape.PERIODIC else range(size)
-    anywhere = st.sampled_from(allowed)
+    anywhere = _among(allowed)
     return sorted({draw(anywhere), draw(anywhere)})
 
 
@@ -87,7 +92,7 @@ def _row(draw: st.DrawFn, shape: Shape, state: int, size: int) -> list[Outcome[F
     tied = shape is Shape.TIED
     reward, time = (_fractions(0, 1, 1), st.just(Fraction(1))) if tied else (rewards(), times())
     targets = _next_states(draw, shape, state, size)
-    weights = {target: draw(st.integers(1, 2 if tied else 9)) for target in targets}
+    weights = {target: draw(_integers(1, 2 if tied else 9)) for target in targets}
     return [
         Outcome(target, Fraction(weight, sum(weights.values())), draw(reward), draw(time))
         for target, weight in weights.items()
@@ -105,10 +110,10 @@ def smdps(
     """Models of the given shapes, with uneven action sets, negative rewards and varied times."""
     shape = draw(st.sampled_from(shapes))
     fewest = max(min_states, 2 if shape in (Shape.PERIODIC, Shape.MULTICHAIN) else 1)
-    size = draw(st.integers(fewest, max(fewest, max_states)))
+    size = draw(_integers(fewest, max(fewest, max_states)))
     rows = []
     for state in range(size):
-        count = draw(st.integers(1, max_actions))
+        count = draw(_integers(1, max_actions))
         choices = [_row(draw, shape, state, size) for _ in range(count)]
         if shape is Shape.TIED:
             choices[-1] = choices[0]
@@ -120,9 +125,9 @@ def smdps(
 def far_sighted_smdps(draw: st.DrawFn) -> SMDP:
     """Regular models with λ̄ above 0.99: paying to reach the rich state is only just worth it."""
     slow, back = draw(_fractions(1, 4, 10)), draw(_fractions(1, 9, 10))
-    fast, prize = draw(_fractions(5, 9, 10)), draw(st.integers(1, 100))
+    fast, prize = draw(_fractions(5, 9, 10)), draw(_integers(1, 100))
     break_even = (fast - slow) * prize / (slow + back)
-    cost = break_even * (1 - Fraction(1, 10 ** draw(st.integers(3, 9))))
+    cost = break_even * (1 - Fraction(1, 10 ** draw(_integers(3, 9))))
     wait = [(0, 1 - slow, 0, 1), (1, slow, 0, 1)]
     pay = [(0, 1 - fast, -cost, 1), (1, fast, -cost, 1)]
     return SMDP([[wait, pay], [[(0, back, prize, 1), (1, 1 - back, prize, 1)]]])
@@ -140,15 +145,15 @@ def fare_structures(
     """Classes with whole fares, cheapest first. Demand is Poisson unless `normal`, and can be 0."""
     fare = 0
     classes = []
-    for _ in range(draw(st.integers(min_classes, max_classes))):
-        fare += draw(st.integers(1, 300))
+    for _ in range(draw(_integers(min_classes, max_classes))):
+        fare += draw(_integers(1, 300))
         classes.append(
             FareClass(
                 fare,
                 mean_demand=draw(_fractions(0, 600, 10)),
                 sd=draw(_fractions(0, 150, 10)) if normal else None,
                 cancel_probability=draw(_fractions(0, 10, 20)),
-                cancel_penalty=draw(st.integers(0, fare)),
+                cancel_penalty=draw(_integers(0, fare)),
             )
         )
     return tuple(classes)
@@ -164,6 +169,11 @@ def airlines(max_capacity: int = 5) -> st.SearchStrategy[Airline]:
     return st.builds(Airline, classes, st.integers(1, max_capacity), penalties, horizons)
 
 
+@cache
+def _never_or_between(low: int, high: int) -> st.SearchStrategy[float]:
+    return st.just(math.inf) | st.integers(low, high)
+
+
 @st.composite
 def customers(draw: st.DrawFn, airline: Airline, max_size: int = 12) -> list[Customer]:
     """One flight's customers by arrival, on a grid so that cancellations can meet arrivals."""
@@ -173,8 +183,8 @@ def customers(draw: st.DrawFn, airline: Airline, max_size: int = 12) -> list[Cus
     return [
         Customer(
             arrival * tick,
-            draw(st.integers(0, len(airline.classes) - 1)),
-            draw(st.just(math.inf) | st.integers(arrival + 1, ticks)) * tick,
+            draw(_integers(0, len(airline.classes) - 1)),
+            draw(_never_or_between(arrival + 1, ticks)) * tick,
         )
         for arrival in sorted(arrivals)
     ]
@@ -182,7 +192,7 @@ def customers(draw: st.DrawFn, airline: Airline, max_size: int = 12) -> list[Cus
 
 def _stiff_row(draw: st.DrawFn, targets: Sequence[int]) -> list[Outcome[Fraction]]:
     def scaled(powers: Sequence[int]) -> Fraction:
-        return draw(st.integers(1, 9)) * Fraction(10) ** draw(st.sampled_from(powers))
+        return draw(_integers(1, 9)) * Fraction(10) ** draw(st.sampled_from(powers))
 
     chosen = draw(st.lists(st.sampled_from(targets), min_size=1, max_size=3, unique=True))
     rare = [scaled([-1, -1, -3, -5, -7, -9]) / 2 for _ in chosen[1:]]
@@ -197,11 +207,11 @@ def stiff_smdps(draw: st.DrawFn, max_states: int = 7) -> SMDP:
     """Models that strain floats: probabilities down to 1e-9, amounts up to 1e15, times from 1e-6
     to 1e6, and often rooms that cannot be left, so that there are several recurrent classes.
     """
-    size = draw(st.integers(2, max_states))
+    size = draw(_integers(2, max_states))
     walls = sorted({0, size, *draw(st.lists(st.integers(1, size - 1), max_size=3))})
     rows = []
     for low, high in pairwise(walls):
         targets = range(size) if low == 0 or draw(st.booleans()) else range(low, high)
         for _ in range(low, high):
-            rows.append([_stiff_row(draw, targets) for _ in range(draw(st.integers(1, 3)))])
+            rows.append([_stiff_row(draw, targets) for _ in range(draw(_integers(1, 3)))])
     return SMDP(rows)

@@ -180,7 +180,7 @@ class ModelCall(Call, frozen=True):
         return tuple((j, p, rewards[j], times[j]) for j, p in row if p)
 
 
-@lru_cache(maxsize=1)
+@lru_cache(maxsize=2)
 def _exact_model(rows: tuple[tuple[_Outcomes, ...], ...]) -> SMDP:
     """Reading floats as fractions is slow, and the same model is needed several times running."""
     return SMDP(normalise(rows)[0])
