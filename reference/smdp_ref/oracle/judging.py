@@ -181,7 +181,9 @@ class Judge:
             return replace(failure, step=step, last_agreed_step=agreed)
         self._last_passed = answer.call
         if not keeping:
-            self._note_pass(answer, expected)
+            self.resolution.note(answer.call, expected, answer.reply.output or {}, self.profile)
+            self.coverage[call.name].agreed.append(answer)
+            self.note_accuracy(answer.call)
         return Outcome.PASSED
 
     def _wavering(self, answer: Answer, expected: Sequence[Expectation]) -> Failure | None:
@@ -198,12 +200,6 @@ class Judge:
                 )
                 return replace(failure, finding=finding)
         return None
-
-    def _note_pass(self, answer: Answer, expected: Sequence[Expectation]) -> None:
-        call = answer.call
-        self.resolution.note(call, expected, answer.reply.output or {}, self.profile)
-        self.coverage[call.name].agreed.append(answer)
-        self.note_accuracy(call)
 
     def note_accuracy(self, call: Call) -> None:
         """Count whether the stated accuracy leaves anything to check in a solver's policy."""

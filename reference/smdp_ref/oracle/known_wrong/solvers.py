@@ -52,8 +52,7 @@ def _discounting_at(discount: str) -> Mistake:
 
 
 def _in_cents(call: Solve) -> Record:
-    cents = [[[round(reward, 2) for reward in row] for row in own] for own in call.rewards]
-    return replace(call, rewards=cents).answer()
+    return replace(call, rewards=mapped(lambda reward: round(reward, 2), call.rewards)).answer()
 
 
 def _rewards_discounted(call: SolveDiscounted) -> Record:

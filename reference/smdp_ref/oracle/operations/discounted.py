@@ -7,7 +7,6 @@ whose own values are within ε of J has a regret of at most ε.
 """
 
 import math
-from collections.abc import Sequence
 from itertools import product
 from typing import NamedTuple, Self
 
@@ -30,9 +29,6 @@ class _Solved(NamedTuple):
     """For the values, before any accuracy that the user states."""
     regrets: list[Floats]
     """For each state, those of its actions."""
-
-    def regrets_of(self, policy: Sequence[int]) -> Floats:
-        return np.array([self.regrets[state][action] for state, action in enumerate(policy)])
 
     def allowed_regret(self, profile: Profile) -> float:
         stated = stated_error("values", float(abs(self.values).max()), profile)
@@ -97,7 +93,9 @@ class SolveDiscounted(SolverCall, frozen=True):
     ) -> Difference | None:
         """A policy's values fall short of J by the discounted sum of its regrets."""
         solved = self._solved(profile)
-        regrets = solved.regrets_of(policy)
+        regrets = np.array(
+            [own[action] for own, action in zip(solved.regrets, policy, strict=True)]
+        )
         if regrets.max() <= solved.allowed_regret(profile):
             return None
         losses = FloatModel.of(self).chain(policy).discounted_sum(regrets, self.discount)
