@@ -5,7 +5,6 @@ was answered rightly is asked again, and then with one field changed, so that th
 """
 
 from collections.abc import Iterator
-from contextlib import suppress
 from dataclasses import replace
 from itertools import islice
 from random import Random
@@ -94,11 +93,14 @@ def _heeds(judge: Judge, stale: Failure) -> bool:
     for field in first.__struct_fields__:
         before = neighbour(first, field, 0)
         second = neighbour(stale.call, field, 0)
-        if before and second and getattr(first, field) == getattr(stale.call, field):
-            with suppress(BorderlineError, SmdpRefError):
-                old, new = (expected_of(each, judge.profile) for each in (before, second))
-                reply = judge.ask(second)
-                is_right = not reply.unsupported and not fault(second, new, reply, judge.profile)
-                if is_right and fault(before, old, reply, judge.profile):
-                    return True
+        if not before or not second or getattr(first, field) != getattr(stale.call, field):
+            continue
+        try:
+            old, new = (expected_of(each, judge.profile) for each in (before, second))
+        except (BorderlineError, SmdpRefError):
+            continue
+        reply = judge.ask(second)
+        is_right = not reply.unsupported and not fault(second, new, reply, judge.profile)
+        if is_right and fault(before, old, reply, judge.profile):
+            return True
     return False

@@ -93,9 +93,7 @@ class SolveDiscounted(SolverCall, frozen=True):
     ) -> Difference | None:
         """A policy's values fall short of J by the discounted sum of its regrets."""
         solved = self._solved(profile)
-        regrets = np.array(
-            [own[action] for own, action in zip(solved.regrets, policy, strict=True)]
-        )
+        regrets = np.array([solved.regrets[state][action] for state, action in enumerate(policy)])
         if regrets.max() <= solved.allowed_regret(profile):
             return None
         losses = FloatModel.of(self).chain(policy).discounted_sum(regrets, self.discount)
