@@ -30,8 +30,9 @@ def test_emsr_needs_no_demand_for_the_cheapest_class(cli, gaps):
      "setup time,time", "time1,time2", "duration,delay", "time,time_2"],
 )  # fmt: skip
 def test_a_time_in_two_columns_is_to_be_added_up(cli, headings):
-    ran = cli("solve", saved(f"from,to,p,reward,{headings} / a,b,1,90,1,3 / b,a,1,10,0,6"))
-    assert ran.status == 2
+    ran = cli("solve", saved(f"from,to,p,reward,{headings} / a,b,1,90,1,3 / b,a,1,10,2,4"))
+    has_whole_time = {"time", "duration"} & {*headings.split(",")}
+    assert ran.status == (0 if has_whole_time else 2)
     assert "add them up in one column" in ran.err
     added = saved("from,to,p,reward,time / a,b,1,90,4 / b,a,1,10,6")
     assert cli("solve", added, "--json").json["gain"]["a"] == "10"
@@ -41,6 +42,7 @@ def test_a_time_in_two_columns_is_to_be_added_up(cli, headings):
     ("headings", "options"),
     [
         ("time,min time,max time", []),
+        ("time,max time,note", []),
         ("time,time_sd,note", []),
         ("time,year,note", []),
         ("time,age (months),note", []),
@@ -106,3 +108,8 @@ def test_a_model_too_large_to_discount_is_not_sent_to_floats(cli, monkeypatch):
     assert "merge similar states" in cli(*words).err
     saved(model_text(linked(LINKS["random"], 10)))
     assert cli(*words).status == 0
+
+
+def test_a_capital_after_a_dollar_sign_is_no_foreign_unit(cli):
+    model = saved("from,to,p,Cost ($/Visit),time (h) / a,a,1,60,8")
+    assert cli("solve", model, "--json").json["gain"]["a"] == "-15/2"

@@ -94,14 +94,15 @@ class Leftovers(NamedTuple):
                 )
 
     def _check_one_time(self, parts: Sequence[str], has_time: bool) -> None:
-        """Refuse a time in parts. Two more beside a column of times are its parts or its bounds."""
-        if has_time:
-            parts = [name for name in parts if _is_another_time(name, self.form)]
-        if len(parts) == 1 if has_time else len(parts) > 1:
+        """Refuse a time in parts. Beside a whole time, another may be a part, a bound or a note."""
+        named = " and ".join(map(excerpt, parts[:5]))
+        advice = "If the time has several parts, add them up in one column headed time."
+        if parts and has_time:
+            warn(f"{self.where}: the time does not count {named}. {advice}")
+        elif len(parts) > 1:
             raise FileError(
-                f"{self.where}: {' and '.join(map(excerpt, parts[:5]))} may be part of the time. "
-                "If the time has several parts, add them up in one column headed time. If not, "
-                f"give {self.form.naming('time')} for the whole time, or else HEADING={IGNORE}",
+                f"{self.where}: {named} may be parts of the time. {advice} If not, give "
+                f"{self.form.naming('time')} for the whole time, or else HEADING={IGNORE}",
                 parts[0],
             )
 
@@ -128,13 +129,6 @@ class Leftovers(NamedTuple):
         if "action" not in self.form.names:
             message = f"the header lacks action, and {message}"
         raise FileError(f"{self.where}: {message}", heading)
-
-
-def _is_another_time(heading: str, form: Form) -> bool:
-    """`setup time` is. `duration` is the same again, and `time sd` only describes it."""
-    start = re.split(r"[ _](?=\D)", heading)[:1]
-    is_new = "time" not in claims(start, form, {})
-    return bool(re.search(_HINTS["time"], plain(heading[:200]))) and is_new
 
 
 def _amount_meant(heading: str) -> str:

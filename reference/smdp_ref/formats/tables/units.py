@@ -80,7 +80,8 @@ def understood(heading: str, remarks: Collection[str]) -> Stated:
     for term in first, *others:
         if term.opener != "per":
             term.pieces = [each for each in term.pieces if each.text.casefold() not in remarks]
-        stated.like_time += _like_time(term, name)
+        is_english = not stated.currencies.isdisjoint("$£")
+        stated.like_time += _like_time(term, name, is_english)
         if term.opener == "in" and not term.is_bracketed and not _has_units(term, name):
             continue  # As in `time in queue`, it is more of the name.
         _account_for(term, stated)
@@ -142,9 +143,9 @@ def _follows_a_name(term: _Term, name: str) -> bool:
     return not term.texts("word", "number") or _has_units(term, name)
 
 
-def _like_time(term: _Term, name: str) -> Iterator[str]:
+def _like_time(term: _Term, name: str, is_english: bool = False) -> Iterator[str]:
     """A capital that nothing before it explains marks a German noun, as in `€/Tag`."""
-    before = "" if term.is_bracketed else name
+    before = "" if term.is_bracketed and not is_english else name
     for position, word in enumerate(term.texts("word")):
         if term.texts("currency") and size_of(word):
             continue
