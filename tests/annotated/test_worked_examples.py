@@ -4,6 +4,8 @@ Only the run's draws are taken from our code.
 """
 
 import math
+import re
+from importlib.resources import files
 from itertools import product
 
 import numpy as np
@@ -193,3 +195,11 @@ def test_a_model_with_two_best_gains_gets_no_numbers_that_assume_one(short_run):
     html = page(fork, "a fork", PAPER_SETTINGS, 12, 0)
     assert html.count("There are no numbers") == len(without)
     assert "Equation (1) has no solution" in html
+
+
+def test_the_poisson_chances_that_the_page_quotes():
+    contents = (files("smdp_ref.annotated") / "contents.toml").read_text(encoding="utf-8")
+    quoted = re.findall(r"(\d+) with the chance (0\.\d+)", contents)
+    means = 28 + 14, 28 + 14, 14, 14
+    for (seats, chance), mean in zip(quoted, means, strict=True):
+        assert f"{poisson.sf(int(seats), mean):.3f}" == chance

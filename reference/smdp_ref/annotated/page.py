@@ -23,6 +23,7 @@ from smdp_ref.extensions.schedules import default_settings
 from smdp_ref.extensions.side_steps import SHARE, RoamableModel, learn_with_side_steps
 from smdp_ref.paper.critic import PAPER_SETTINGS, Settings
 from smdp_ref.paper.model import SMDP
+from smdp_ref.paper.published import SYSTEMS
 from smdp_ref.study.diagnosis import nearest_rest_point, quick_prediction
 from smdp_ref.study.learning import History
 from smdp_ref.study.tracing import trace
@@ -118,6 +119,7 @@ def page(model: SMDP, name: str, settings: Settings[float], steps: int, seed: in
     templates.globals.update(
         around=_around, drawings=drawings, model=model, example=example, settings=settings,
         diagram=drawings.diagram(model), system=airline_formulas.NAME, Whose=Whose,
+        published=SYSTEMS[airline_formulas.NAME],
         is_as_printed=settings.schedule is PAPER_SETTINGS.schedule,
     )  # fmt: skip
     return templates.get_template("page.html").render(
