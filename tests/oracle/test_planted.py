@@ -3,6 +3,7 @@
 import subprocess
 import sys
 from contextlib import closing
+from functools import partial
 from pathlib import Path
 
 import pytest
@@ -15,6 +16,7 @@ from smdp_ref.oracle.checking import check
 from smdp_ref.oracle.judging import Outcome
 from smdp_ref.oracle.reports.reporting import report_lines
 from smdp_ref.oracle.rounding import FLOAT32, FLOAT64
+from tests.marks import each_name
 from tests.oracle import planted_c, planted_python
 
 EXAMPLES = Path(__file__).parents[2] / "docs/examples"
@@ -24,13 +26,7 @@ QUICK = {
     "one draw for both picks", "a temperature of 1.2", "a count that wraps", "an alias table",
     "variances of 8 classes", "64 pending cancellations", "an empty flight takes no time",
 }  # fmt: skip
-
-
-def each(table):
-    marked = [
-        pytest.param(name, marks=[] if name in QUICK else [pytest.mark.thorough]) for name in table
-    ]
-    return pytest.mark.parametrize("name", marked)
+each = partial(each_name, quick=QUICK)
 
 
 @pytest.fixture

@@ -2,11 +2,13 @@
 
 import subprocess
 from dataclasses import replace
+from functools import partial
 
 import pytest
 
 from smdp_ref import audit, read_fares
 from smdp_ref.paper.simulator import PenaltyTiming
+from tests.marks import each_name
 from tests.oracle.planted_airline import (
     DRAW_BUGS,
     FROZEN_BUGS,
@@ -23,13 +25,7 @@ QUICK = {
     "too few indices for PI", "an empty flight takes no time", "the frozen policy still explores",
     "the frozen policy sees the previous customer's class", "as shipped", "look-ahead",
 }  # fmt: skip
-
-
-def each(table):
-    marked = [
-        pytest.param(name, marks=[] if name in QUICK else [pytest.mark.thorough]) for name in table
-    ]
-    return pytest.mark.parametrize("name", marked)
+each = partial(each_name, quick=QUICK)
 
 
 @pytest.fixture
