@@ -232,6 +232,9 @@ BREAKING = {
         "a floor under γ/β": schedule(lambda k: (k**-0.6, k**-0.8, max(1 / k, 0.02 * k**-0.8))),
         "a floor of 1e-9 under γ": schedule(lambda k: (k**-0.55, k**-0.6, max(1 / k, 1e-9))),
         "1e-9 added to γ": schedule(lambda k: (k**-0.6, k**-0.8, 1 / k + 1e-9)),
+        "1e-9 added to a slow γ": schedule(
+            lambda k: (k**-0.51, k**-0.55, (k + 100) ** -0.6 + 1e-9)
+        ),
         "1e-9 added to a large γ": schedule(lambda k: (k**-0.55, k**-0.6, 100 / k + 1e-9)),
         "a negative γ": schedule(lambda k: (k**-0.6, k**-0.8, -1 / k)),
         "all three negative": schedule(lambda k: tuple(-(k**-x) for x in POWERS)),

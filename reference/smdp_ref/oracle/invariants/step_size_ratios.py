@@ -41,6 +41,7 @@ _LEAST_TO_COME = 0.15
 """This estimate is 1 for 1 / log k, and 0.24 for 1 / log log k."""
 
 _LEAST_BEND = 0.002
+_ROUNDING = 1e-9
 _QUICKENING = 1.3
 """Under a floor, the bend grows by 2^p in each doubling, for a size that goes as k^-p."""
 
@@ -64,7 +65,14 @@ def _falls(values: Sequence[float]) -> list[float]:
 
 def _nears_a_floor(sizes: Sequence[float]) -> bool:
     first, second, last = _falls(sizes)
-    return second - last > max(_LEAST_BEND, _QUICKENING * abs(first - second))
+    earlier, bend = first - second, second - last
+    if bend > _LEAST_BEND:
+        return bend > _QUICKENING * abs(earlier)
+    # A logarithm bends that little too, so a slight bend must grow at just the floor's pace.
+    pace = math.exp(min(last, 10))
+    return (
+        bend > _ROUNDING and pace > _QUICKENING and math.isclose(bend, pace * earlier, rel_tol=0.03)
+    )
 
 
 def _wrong_trend(slower: Sequence[float], faster: Sequence[float]) -> str:
