@@ -7,6 +7,10 @@ from pathlib import Path
 
 import pytest
 
+from smdp_ref.oracle.expectation import Difference, Place
+from smdp_ref.oracle.operations.solvers import Solve
+from smdp_ref.oracle.rounding import FLOAT64
+
 LINES = Path(__file__).with_name("released.txt").read_text().splitlines()[1:]
 RELEASED = {module: names for module, *names in map(str.split, LINES)}
 
@@ -32,6 +36,12 @@ assert arrays is smdp_ref.formats.arrays is smdp_ref.formats.models.arrays
 assert not hasattr(smdp_ref.formats, "misspelt") and not hasattr(smdp_ref, "__main__")
 """
     subprocess.run([sys.executable, "-c", program], check=True)
+
+
+def test_a_call_still_says_which_unlisted_policies_it_excuses():
+    call = Solve(probabilities=[[[1.0]] * 3], rewards=[[[1.0], [1.0], [0.0]]], times=[[[1.0]] * 3])
+    tied, poor = (Difference("policy", (), Place.BELLMAN, [[0]], [a], None) for a in (1, 2))
+    assert (call.excuses(tied, FLOAT64), call.excuses(poor, FLOAT64)) == (True, False)
 
 
 def test_an_equation_loads_no_reader_and_no_solver():

@@ -94,7 +94,12 @@ class Call(Record, frozen=True):
         self, expected: Sequence[Expectation], output: Mapping[str, object], profile: Profile
     ) -> list[Difference]:
         """What is wrong with `output`, under whichever of the allowed conventions it follows."""
-        return compare(expected, output, profile.stated)
+        found = compare(expected, output, profile.stated)
+        return [each for each in found if not self.excuses(each, profile)]
+
+    def excuses(self, difference: Difference, profile: Profile) -> bool:
+        """Whether this is a right answer after all, of which there were too many to list."""
+        return False
 
     def blame(self, differences: Sequence[Difference]) -> Place:
         """The equation that best explains these differences."""

@@ -9,7 +9,7 @@ import numpy as np
 from msgspec import UNSET, Meta, UnsetType
 from msgspec.structs import replace
 
-from smdp_ref.oracle.expectation import Difference, Expectation, Place, as_floats, near
+from smdp_ref.oracle.expectation import Difference, Expectation, Place, as_floats, compare, near
 from smdp_ref.oracle.operations.base import (
     Aid,
     BorderlineError,
@@ -126,11 +126,15 @@ class SolverCall(ModelCall, frozen=True):
     ) -> list[Difference]:
         if isinstance(gain := output.get("gain"), int | float):  # The same from every state
             output = {**output, "gain": [gain] * len(self.times)}
-        found = []
-        for each in super().differences(expected, output, profile):
-            policy = as_policy(each.actual, self) if each.field == "policy" else None
-            found.append(self.weighed(each, policy, profile) if policy else each)
+        found = (self._judged(each, profile) for each in compare(expected, output, profile.stated))
         return [each for each in found if each is not None]
+
+    def excuses(self, difference: Difference, profile: Profile) -> bool:
+        return self._judged(difference, profile) is None
+
+    def _judged(self, difference: Difference, profile: Profile) -> Difference | None:
+        policy = as_policy(difference.actual, self) if difference.field == "policy" else None
+        return self.weighed(difference, policy, profile) if policy else difference
 
     def weighed(
         self, difference: Difference, policy: list[int], profile: Profile
