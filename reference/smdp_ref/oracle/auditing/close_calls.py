@@ -7,6 +7,7 @@ within rounding of a jump. Nor does the log give the class of a customer past it
 from collections import deque
 from collections.abc import Hashable
 from dataclasses import dataclass, field
+from functools import cached_property
 from itertools import compress
 from typing import TypeAlias
 
@@ -42,11 +43,15 @@ class CloseCalls:
     ) -> None:
         self._steps, self._start, self._end = steps, start, end
         self._terms, self._classes = terms, classes
-        entries = end.entries(end.changed_since(start))
-        updated = [(cell, entry) for cell, entry in entries if cell.table in UPDATED]
-        self._moved = sum(abs(entry - start.entry(cell)) for cell, entry in updated) or 1e-300
         self.count = 0
         """How many the window has. They are looked for only if it does not fit at once."""
+
+    @cached_property
+    def _moved(self) -> float:
+        start, end = self._start, self._end
+        entries = end.entries(end.changed_since(start))
+        updated = [(cell, entry) for cell, entry in entries if cell.table in UPDATED]
+        return sum(abs(entry - start.entry(cell)) for cell, entry in updated) or 1e-300
 
     def misfit(self, rules: Rules) -> float:
         """The differences in P, V and ρ, as a share of how far those moved."""
