@@ -9,8 +9,8 @@ from smdp_ref.oracle.auditing.findings import THE_LOG, Mismatch
 from smdp_ref.oracle.auditing.precision import Precision
 from smdp_ref.oracle.auditing.snapshots import PLACES, Cell
 from smdp_ref.oracle.expectation import Place
-from smdp_ref.oracle.readings.choices import INDEX_NEAREST, described, how_to_choose
-from smdp_ref.oracle.rounding import FLOAT32, Profile
+from smdp_ref.oracle.readings.choices import INDEX_NEAREST
+from smdp_ref.oracle.rounding import Profile
 from smdp_ref.paper.booking_smdp import ACCEPT
 from smdp_ref.paper.fares import Airline
 from smdp_ref.paper.simulator import PenaltyTiming
@@ -85,17 +85,12 @@ class Causes:
         if self._is_nearest:
             advice = f"This window has PI rounded down. Audit it without {INDEX_NEAREST.setting}."
             return wrong._replace(advice=advice)
-        advice = (
-            f"This window matches another reading of the paper: {described(INDEX_NEAREST)}.\n"
-            f"To check everything else, give {how_to_choose([INDEX_NEAREST])}."
-        )
-        return wrong._replace(advice=advice, reading=INDEX_NEAREST.setting)
+        return wrong.matching(INDEX_NEAREST, "This window")
 
     def _few_digits(self, wrong: Mismatch) -> Mismatch | None:
-        needed = 8 if self._profile is FLOAT32 else 15
         if wrong.entry == "total_reward" or wrong.expected is None or wrong.actual is None:
             return None
-        if not self.times.explains(wrong.expected, wrong.actual, needed):
+        if not self.times.explains(wrong.expected, wrong.actual, self._profile):
             return None
         note = f"rests on times with {self.times.digits} digits at most; print 17, or 9 for float32"
         return wrong._replace(equation=THE_LOG, note=note, is_explained=True, advice="")

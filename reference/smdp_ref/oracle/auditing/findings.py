@@ -4,6 +4,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple, Self
 
+from smdp_ref.oracle.readings.choices import Reading, described, how_to_choose
+
 THE_LOG = "the log's format"
 """In place of a rule, when the fault is in how the run was written down."""
 
@@ -31,6 +33,14 @@ class Mismatch(NamedTuple):
     reading: str | None = None
     step: int | None = None
     """Its k, if the fault is one step's."""
+
+    def matching(self, reading: Reading, subject: str) -> "Mismatch":
+        """Now that `subject` has been found to fit a reading that the user did not choose."""
+        advice = (
+            f"{subject} matches another reading of the paper: {described(reading)}.\n"
+            f"To check everything else, give {how_to_choose([reading])}."
+        )
+        return self._replace(advice=advice, reading=reading.setting)
 
 
 @dataclass(frozen=True)

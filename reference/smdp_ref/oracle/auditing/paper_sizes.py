@@ -9,8 +9,6 @@ from smdp_ref.oracle.operations.equations import rounded_step_sizes
 from smdp_ref.oracle.readings.choices import (
     FIRST_STEP_MAX,
     Reading,
-    described,
-    how_to_choose,
     rounded_sizes_from_two,
 )
 from smdp_ref.oracle.rounding import Rounded
@@ -41,8 +39,4 @@ class PaperSizes:
                 f"errata). Audit it without the reading {FIRST_STEP_MAX.setting}."
             )
             return wrong._replace(advice=advice)
-        advice = (
-            f"{subject} matches another reading of the paper: {described(FIRST_STEP_MAX)}.\n"
-            f"To check everything else, give {how_to_choose([FIRST_STEP_MAX])}."
-        )
-        return wrong._replace(advice=advice, reading=FIRST_STEP_MAX.setting)
+        return wrong.matching(FIRST_STEP_MAX, subject)

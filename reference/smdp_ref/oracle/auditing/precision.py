@@ -7,6 +7,8 @@ from itertools import islice
 
 import numpy as np
 
+from smdp_ref.oracle.rounding import FLOAT32, Profile
+
 _ENOUGH = 200
 _MAGNIFIED = 10**4
 """How many units of the last printed place a window can turn into."""
@@ -50,8 +52,9 @@ class Precision:
         """Whether some have more precision than a float32."""
         return self.digits > 9 and self._doubles > 0
 
-    def explains(self, expected: float, actual: float, needed: int) -> bool:
-        """Whether printing fewer than the `needed` digits can have made this difference."""
+    def explains(self, expected: float, actual: float, profile: Profile) -> bool:
+        """Whether printing too few digits for this precision can have made this difference."""
+        needed = 8 if profile is FLOAT32 else 15
         if not 3 < self.digits < needed or self.is_single:
             return False
         size = max(abs(expected), self._largest)

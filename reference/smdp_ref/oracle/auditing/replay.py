@@ -146,7 +146,7 @@ class Replay:
         if wrong.expected is None or wrong.actual is None:
             return wrong
         precision, is_single = self._precision, self._profile is FLOAT32
-        if precision.explains(wrong.expected, wrong.actual, 8 if is_single else 15):
+        if precision.explains(wrong.expected, wrong.actual, self._profile):
             note = f"is printed to {precision.digits} digits at most; print 17, or 9 for float32"
             return wrong._replace(equation=THE_LOG, note=note, advice="")
         if precision.is_single and not is_single:
